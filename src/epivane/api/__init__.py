@@ -1,0 +1,1 @@
+"""The public functions and result objects: they join reading, computing and writing."""

@@ -1,0 +1,66 @@
+"""Array types, and the few array operations that several packages need."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Dates = NDArray[np.datetime64]
+
+
+def latest_true(mask: Mask) -> Ints:
+    """For each cell, the last position at or before it where `mask` holds, or -1."""
+    positions: Ints = np.maximum.accumulate(np.where(mask, np.arange(mask.shape[-1]), -1), axis=-1)
+    return positions
+
+
+def next_true(mask: Mask) -> Ints:
+    """For each cell, the first position at or after it where `mask` holds, or the axis length."""
+    return mask.shape[-1] - 1 - latest_true(mask[..., ::-1])[..., ::-1]
+
+
+def take(values: Floats, positions: Ints) -> Floats:
+    """Pick along the last axis; a position outside the axis gives NaN."""
+    length = values.shape[-1]
+    picked = np.take_along_axis(values, positions.clip(0, length - 1), axis=-1)
+    return np.where((positions >= 0) & (positions < length), picked, np.nan)
+
+
+def lagged(values: Floats, periods: int) -> Floats:
+    """The value `periods` earlier (later, if negative) along the last axis, or NaN."""
+    shifted = np.full_like(values, np.nan)
+    length = values.shape[-1]
+    if 0 <= periods < length:
+        shifted[..., periods:] = values[..., : length - periods]
+    elif -length < periods < 0:
+        shifted[..., :periods] = values[..., -periods:]
+    return shifted
+
+
+def trailing_sum(values: Floats, periods: int) -> Floats:
+    """The sum of the last `periods` values up to each cell; NaN counts as nothing."""
+    running: Floats = np.nancumsum(values, axis=-1)
+    running[..., periods:] -= running[..., :-periods].copy()
+    return running
+
+
+def trailing_mean(values: Floats, periods: int) -> Floats:
+    """The mean of the known values among the last `periods`; NaN where there is none."""
+    known = trailing_sum(np.isfinite(values).astype(float), periods)
+    return ratio(trailing_sum(values, periods), known)
+
+
+def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:
+    """Divide, giving `otherwise` where the denominator is not positive."""
+    usable = denominator > 0
+    return np.where(usable, numerator / np.where(usable, denominator, 1), otherwise)
+
+
+def median_of_known(values: Floats, axis: int) -> Floats:
+    """Like `np.nanmedian`, but much faster on short axes, and silent where all is NaN."""
+    ordered = np.sort(np.moveaxis(values, axis, -1), axis=-1)
+    known = np.isfinite(ordered).sum(axis=-1, keepdims=True)
+    return (take(ordered, (known - 1) // 2) + take(ordered, known // 2))[..., 0] / 2

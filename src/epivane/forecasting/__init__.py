@@ -1,0 +1,1 @@
+"""Runs models: the as-of cut, fallbacks, results and their tables."""

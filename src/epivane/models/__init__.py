@@ -1,0 +1,1 @@
+"""Past counts to quantiles: one protocol, one model a module."""

@@ -1,0 +1,1 @@
+"""Tables to a Panel: column roles, calendars, data versions, places and data-quality findings."""

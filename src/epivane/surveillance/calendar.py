@@ -1,0 +1,50 @@
+"""Periods and their dates.
+
+Conventions: a period is dated by its last day. Weekdays count from Monday = 0.
+"""
+
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+
+from epivane.arrays import Dates, Ints
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+SATURDAY = 5
+DAYS_PER_WEEK = 7
+DAYS_PER_YEAR = 365.25
+
+
+class Period(StrEnum):
+    """The span of time that one count covers."""
+
+    DAY = "day"
+    WEEK = "week"
+
+    @property
+    def days(self) -> float:
+        """The period's mean length."""
+        return {Period.DAY: 1, Period.WEEK: DAYS_PER_WEEK}[self]
+
+    @property
+    def adjective(self) -> str:
+        return {Period.DAY: "daily", Period.WEEK: "weekly"}[self]
+
+    def shift(self, end: np.datetime64, steps: Ints) -> Dates:
+        """The last days of the periods that lie `steps` after the one ending on `end`."""
+        shifted: Dates = end + steps * np.timedelta64(int(self.days), "D")
+        return shifted
+
+    def steps_to(self, end: np.datetime64, day: np.datetime64) -> int:
+        """How many periods after the one ending on `end` the period that contains `day` lies."""
+        return -(int((end - day).astype(int)) // int(self.days))
+
+
+def weekdays(dates: Dates) -> Ints:
+    # Day 0 of numpy's calendar, 1970-01-01, was a Thursday.
+    return (dates.astype("datetime64[D]").astype(np.int64) + 3) % DAYS_PER_WEEK
+
+
+def to_date(day: np.datetime64) -> date:
+    return date.fromisoformat(str(day.astype("datetime64[D]")))

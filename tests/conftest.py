@@ -1,0 +1,42 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+
+def unavailable(reason):
+    """Skip on a developer's machine; fail where EPIVANE_REQUIRE_ALL says that all must run."""
+    if os.environ.get("EPIVANE_REQUIRE_ALL"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def inputs():
+    """Small made-up files, each with one kind of trouble."""
+    return Path(__file__).parent / "inputs"
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public data sets."""
+    folder = os.environ.get("EPIVANE_DATA")
+    if not folder or not Path(folder).is_dir():
+        unavailable("EPIVANE_DATA does not name the public data folder (see docs/benchmarks.md)")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """Headless Chromium, driven by Playwright."""
+    from playwright.sync_api import sync_playwright
+
+    names = (os.environ.get("EPIVANE_BROWSER", ""), "chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        unavailable("no Chromium on PATH; install it, or name it in EPIVANE_BROWSER")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path)
+        yield chromium
+        chromium.close()
