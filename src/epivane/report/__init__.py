@@ -1,1 +1,9 @@
-"""Results to one self-contained HTML page."""
+"""Results to one self-contained HTML page.
+
+A page is a list of `frame.Section`s handed to `frame.page`; `forecast/page.py` is the example.
+"""
+
+from epivane.report.forecast.page import forecast_page
+from epivane.report.forecast.summary import headlines
+
+__all__ = ["forecast_page", "headlines"]

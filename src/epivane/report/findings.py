@@ -1,0 +1,75 @@
+"""The data-quality section, for any page made from a Panel."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from epivane.report import formats
+from epivane.report.frame import Section, render
+from epivane.report.regions import Mention
+from epivane.surveillance.findings import Finding, Kind
+from epivane.wording import counted
+
+# Models lean on the last two weeks, so trouble there can move a result.
+RECENT_DAYS = 14
+_MOST_LISTED_PER_KIND = 250
+# So few findings are quicker read than opened.
+_MOST_SHOWN_OPEN = 6
+_ONGOING = (Kind.NOT_REPORTING, Kind.LATE)
+_NOT_TROUBLE = (Kind.TOTAL_REGION, Kind.ASSUMED, Kind.OPENING_TOTAL, Kind.REPEATED_ROW)
+
+
+@dataclass(frozen=True)
+class _Group:
+    title: str
+    extent: str
+    recent: int
+    listed: list[tuple[str | Mention, Finding, bool]]
+    unlisted: int
+
+
+def is_recent_trouble(finding: Finding, as_of: date) -> bool:
+    if finding.kind in _ONGOING:
+        return True
+    if finding.kind in _NOT_TROUBLE or finding.last_date is None:
+        return False
+    return (as_of - finding.last_date).days <= RECENT_DAYS
+
+
+def recent_first(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda finding: finding.last_date or date.min, reverse=True)
+
+
+def findings_section(
+    findings: Sequence[Finding], as_of: date, regions: Mapping[str, Mention]
+) -> Section:
+    """Findings by kind; the kinds with recent trouble come first."""
+    by_kind = {kind: [f for f in findings if f.kind is kind] for kind in Kind}
+    groups = [_group(kind, found, as_of, regions) for kind, found in by_kind.items() if found]
+    body = render(
+        "findings.html",
+        groups=sorted(groups, key=lambda group: not group.recent),
+        total=counted(len(findings), "finding"),
+        recent=sum(group.recent for group in groups),
+        recent_days=RECENT_DAYS,
+        opened=len(findings) <= _MOST_SHOWN_OPEN,
+        day=formats.day,
+    )
+    return Section("data-quality", "Data quality", body)
+
+
+def _group(
+    kind: Kind, findings: Sequence[Finding], as_of: date, regions: Mapping[str, Mention]
+) -> _Group:
+    def where(location: str | None) -> str | Mention:
+        return "Whole file" if location is None else regions.get(location, location)
+
+    locations = {finding.location for finding in findings}
+    listed = recent_first(findings)[:_MOST_LISTED_PER_KIND]
+    return _Group(
+        title=kind.value,
+        extent="whole file" if None in locations else counted(len(locations), "region"),
+        recent=sum(is_recent_trouble(finding, as_of) for finding in findings),
+        listed=[(where(f.location), f, is_recent_trouble(f, as_of)) for f in listed],
+        unlisted=len(findings) - len(listed),
+    )

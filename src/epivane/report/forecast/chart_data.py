@@ -1,0 +1,78 @@
+"""What static/fan_chart.js needs to show any region, as compact JSON values."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from epivane.arrays import Floats
+from epivane.forecasting.result import Forecast
+from epivane.models.levels import level_index
+from epivane.report.findings import is_recent_trouble, recent_first
+from epivane.report.forecast.outlook import BADGES, RegionView, future_sentence, past_sentence
+from epivane.surveillance.findings import Finding
+
+# About 3 MB of counts: all of 500 regions x 1,100 days, and 200 days of 3,000 regions.
+_MOST_COUNTS = 600_000
+_FEWEST_PERIODS = 60
+_MOST_FINDINGS_PER_REGION = 4
+_FAN_LEVELS = [level_index(level) for level in (0.025, 0.25, 0.5, 0.75, 0.975)]
+
+
+def embedded_periods(forecast: Forecast) -> int:
+    """How many of the latest periods fit in a page that can still be mailed."""
+    affordable = max(_MOST_COUNTS // len(forecast.regions), _FEWEST_PERIODS)
+    return min(len(forecast.history_dates), affordable)
+
+
+def chart_data(forecast: Forecast, views: Sequence[RegionView]) -> dict[str, object]:
+    periods = embedded_periods(forecast)
+    findings: dict[str | None, list[Finding]] = defaultdict(list)
+    for finding in recent_first(forecast.findings):
+        findings[finding.location].append(finding)
+    return {
+        "measure": forecast.measure,
+        "period": forecast.period.value,
+        "asOf": forecast.as_of.isoformat(),
+        "historyDates": [str(day) for day in forecast.history_dates[-periods:]],
+        "dates": [str(day) for day in forecast.dates],
+        "regions": [
+            _words(forecast, view, findings[view.region.location]) | _numbers(view, periods)
+            for view in views
+        ],
+    }
+
+
+def _words(forecast: Forecast, view: RegionView, findings: list[Finding]) -> dict[str, object]:
+    badge = BADGES[view.trend]
+    told = (past_sentence(view, forecast), future_sentence(view, forecast), view.region.note)
+    return {
+        "location": view.region.location,
+        "name": view.mention.name,
+        "badge": [badge.label, badge.shape, badge.style],
+        "sentence": " ".join(filter(None, told)),
+        "findings": [
+            [f.kind.value, f"{f.seen} {f.done}", is_recent_trouble(f, forecast.as_of)]
+            for f in findings[:_MOST_FINDINGS_PER_REGION]
+        ],
+        "findingCount": len(findings),
+    }
+
+
+def _numbers(view: RegionView, periods: int) -> dict[str, object]:
+    region = view.region
+    reported, repaired = region.reported[-periods:], region.repaired[-periods:]
+    untouched = np.allclose(reported, repaired, rtol=0, atol=0.05, equal_nan=True)
+    fan = [] if region.quantiles is None else region.quantiles[:, _FAN_LEVELS]
+    return {
+        "reported": _compact(reported),
+        "repaired": None if untouched else _compact(repaired),
+        "fan": [_compact(quantiles) for quantiles in fan],
+    }
+
+
+def _compact(values: Floats) -> list[float | None]:
+    """Decimals only where they show on a chart; a gap is null."""
+    rounded = np.where(np.abs(values) < 10, values.round(1), values.round()).tolist()
+    return [None if not math.isfinite(v) else int(v) if v.is_integer() else v for v in rounded]

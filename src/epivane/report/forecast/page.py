@@ -1,0 +1,75 @@
+"""The forecast page, put together from its sections."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from epivane.forecasting.result import Forecast
+from epivane.report import formats
+from epivane.report.findings import findings_section
+from epivane.report.forecast.chart_data import chart_data, embedded_periods
+from epivane.report.forecast.outlook import RegionView, region_views
+from epivane.report.forecast.region_table import region_table
+from epivane.report.forecast.summary import summary_section
+from epivane.report.frame import CHART_SCRIPTS, Section, page, render
+from epivane.report.method import method_section
+from epivane.report.regions import region_picker
+from epivane.surveillance.calendar import to_date
+from epivane.wording import counted, listed
+
+
+def forecast_page(forecast: Forecast) -> str:
+    """The forecast report: one HTML document that needs no other file and no network."""
+    views = region_views(forecast)
+    names = {view.region.location: view.mention for view in views}
+    sections = [
+        summary_section(forecast, views),
+        _regions_section(forecast, views),
+        findings_section(forecast.findings, forecast.as_of, names),
+        method_section(forecast.method, forecast.sources, _settings(forecast)),
+    ]
+    title = f"Forecast of {forecast.measure}, {formats.day(forecast.as_of)}"
+    simulated = any(source.simulated for source in forecast.sources)
+    return page(title, _subtitle(forecast, views), sections, simulated=simulated)
+
+
+def _subtitle(forecast: Forecast, views: Sequence[RegionView]) -> str:
+    parts = sum(not view.region.is_total for view in views)
+    where = views[0].mention.name if len(views) == 1 else counted(parts, "region")
+    until = formats.day(to_date(forecast.history_dates[-1]))
+    ahead = counted(len(forecast.dates), forecast.period.value)
+    return f"{where} · {forecast.period.adjective} counts to {until} · {ahead} ahead"
+
+
+def _regions_section(forecast: Forecast, views: Sequence[RegionView]) -> Section:
+    periods = embedded_periods(forecast)
+    is_cut = periods < len(forecast.history_dates)
+    body = render(
+        "forecast_regions.html",
+        table=region_table(forecast, views),
+        picker=region_picker([view.mention for view in views], first=views[0].mention),
+        alone=len(views) == 1,
+        measure=forecast.measure,
+        period=forecast.period.value,
+        kept_history=counted(periods, forecast.period.value) if is_cut else None,
+    )
+    return Section(
+        "regions",
+        "Forecast" if len(views) == 1 else "Regions",
+        body,
+        data={"forecast": chart_data(forecast, views)},
+        scripts=(*CHART_SCRIPTS, "static/fan_chart.js", "static/forecast.js"),
+        styles=("static/forecast.css",),
+        show_title=False,
+    )
+
+
+def _settings(forecast: Forecast) -> list[tuple[str, str]]:
+    used = Counter(region.model or "no forecast" for region in forecast.regions)
+    models = [f"{model} for {counted(number, 'region')}" for model, number in used.most_common()]
+    return [
+        ("Forecast date", f"{formats.day(forecast.as_of)}; only earlier counts were used"),
+        ("Last date forecast", formats.day(to_date(forecast.dates[-1]))),
+        ("Model asked for", forecast.model),
+        ("Model used", listed(models, most=len(models))),
+        ("Seed", str(forecast.seed)),
+    ]

@@ -1,0 +1,197 @@
+"""The opening sentences: what is happening, what is expected, how sure, and what to beware of."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+from epivane.forecasting.result import Forecast, Trend
+from epivane.report import formats
+from epivane.report.findings import RECENT_DAYS, is_recent_trouble
+from epivane.report.forecast.outlook import (
+    BADGES,
+    FALLS,
+    RISES,
+    RegionView,
+    amount,
+    compared,
+    future_sentence,
+    outlook_week,
+    past_sentence,
+    region_views,
+    week_to,
+)
+from epivane.report.frame import Section, render
+from epivane.report.regions import Sentence
+from epivane.surveillance.calendar import to_date
+from epivane.surveillance.findings import Kind
+
+# Weekly counts that a region may need before its growth is ranked: 3 to 9 is not a surge.
+_RANKING_FLOORS = (20, 100, 1000)
+_MOST_NAMED = 3
+_REPAIRED_KINDS = (Kind.BACKLOG, Kind.BLIP, Kind.REVISED_DOWN, Kind.BATCHED, Kind.GAP)
+_VERDICTS = {
+    Trend.RISING: "are expected to rise",
+    Trend.LIKELY_RISING: "are likely to rise",
+    Trend.NO_CLEAR_CHANGE: "show no clear rise or fall",
+    Trend.LIKELY_FALLING: "are likely to fall",
+    Trend.FALLING: "are expected to fall",
+    Trend.TOO_FEW: "are too few to show a trend",
+    Trend.NOT_REPORTING: "are probably no longer being reported",
+    None: "could not be forecast",
+}
+
+
+@dataclass(frozen=True)
+class _Summary:
+    lead: Sentence
+    points: list[Sentence]
+    cautions: list[Sentence]
+
+
+def headlines(forecast: Forecast) -> list[str]:
+    """The report's opening sentences, as plain text."""
+    summary = _summarise(forecast, region_views(forecast))
+    lines = [str(line) for line in (summary.lead, *summary.points, *summary.cautions)]
+    if any(source.simulated for source in forecast.sources):
+        lines[0] = f"Simulated data: {lines[0]}"
+    return lines
+
+
+def summary_section(forecast: Forecast, views: Sequence[RegionView]) -> Section:
+    trends = Counter(view.trend for view in views if not view.region.is_total)
+    tally = [(b, trends[trend]) for trend, b in BADGES.items() if trends[trend] or b.rank > 0]
+    body = render(
+        "forecast_summary.html",
+        summary=_summarise(forecast, views),
+        tally=tally if trends.total() > _MOST_NAMED else [],
+        most=max(trends.values(), default=1),
+        week=outlook_week(forecast),
+    )
+    return Section("summary", "Summary", body, show_title=False)
+
+
+def _summarise(forecast: Forecast, views: Sequence[RegionView]) -> _Summary:
+    first = views[0]
+    parts = [view for view in views[1:] if not view.region.is_total]
+    points: list[Sentence | None]
+    if first.region.is_total or len(views) == 1:
+        lead = _verdict(first, forecast, alone=len(views) == 1)
+        told = (past_sentence(first, forecast), future_sentence(first, forecast), first.region.note)
+        points = [Sentence(" ".join(filter(None, told)))] if any(told) else []
+        if parts:
+            points += [_spread(parts, forecast), _fastest(parts, forecast)]
+    else:
+        parts.insert(0, first)
+        lead = _spread(parts, forecast)
+        points = [_together(parts, forecast), _fastest(parts, forecast), _largest(parts)]
+    return _Summary(lead, [point for point in points if point], _cautions(views, forecast))
+
+
+def _subject(forecast: Forecast) -> str:
+    return forecast.measure[:1].upper() + forecast.measure[1:]
+
+
+def _verdict(view: RegionView, forecast: Forecast, *, alone: bool) -> Sentence:
+    verdict = _VERDICTS[view.trend]
+    if not alone:
+        return Sentence(f"Overall, {forecast.measure} {verdict}.")
+    return Sentence(f"{_subject(forecast)} {verdict}.")
+
+
+def _spread(views: Sequence[RegionView], forecast: Forecast) -> Sentence:
+    """How many regions go each way."""
+    subject = _subject(forecast)
+    if len(views) == 1:
+        return Sentence(f"{subject} in ", views[0].mention, f" {_VERDICTS[views[0].trend]}.")
+    every = "both regions" if len(views) == 2 else f"all {len(views):,} regions"
+    trends = {view.trend for view in views}
+    if len(trends) == 1:
+        return Sentence(f"{subject} {_VERDICTS[trends.pop()]} in {every}.")
+    rising = sum(view.trend in RISES for view in views)
+    falling = sum(view.trend in FALLS for view in views)
+    if not rising and not falling:
+        return Sentence(f"{subject} show no clear rise or fall in any region.")
+    ways = [(rising, "rise"), (falling, "fall")]
+    (most, way), (fewer, other_way) = ways if rising >= falling else ways[::-1]
+    where = every if most == len(views) else f"{most:,} of {len(views):,} regions"
+    rest = f" and to {other_way} in {fewer:,}" if fewer else ""
+    return Sentence(f"{subject} are likely to {way} in {where}{rest}.")
+
+
+def _together(views: Sequence[RegionView], forecast: Forecast) -> Sentence | None:
+    """Observed counts add up; quantiles do not, so no forecast of the sum is given."""
+    known = [v for v in views if v.is_current and math.isfinite(v.latest + v.previous)]
+    if len(known) < 2:
+        return None
+    latest, previous = sum(v.latest for v in known), sum(v.previous for v in known)
+    who = f"the {len(known):,} regions" + ("" if known == views else " with up-to-date counts")
+    week = week_to(to_date(forecast.history_dates[-1]), forecast.as_of)
+    had = amount(latest, forecast.measure)
+    return Sentence(f"Together, {who} had {had} in {week}{compared(previous, latest)}.")
+
+
+def _fastest(views: Sequence[RegionView], forecast: Forecast) -> Sentence | None:
+    """The steepest expected rises or, if there is none, falls."""
+    rising = [view for view in views if view.trend in RISES]
+    moving = rising or [view for view in views if view.trend in FALLS]
+    moving = [view for view in moving if math.isfinite(view.latest)]
+    if not moving or len(views) < 2:
+        return None
+    way = "rise" if rising else "fall"
+    typical = median(view.latest for view in moving)
+    floor = max((size for size in _RANKING_FLOORS if size <= typical), default=_RANKING_FLOORS[0])
+    ranked = [view for view in moving if view.latest >= floor]
+    if not ranked:
+        names = Sentence.listing([view.mention for view in moving])
+        return Sentence(f"A {way} is likely in ", names, ", from small numbers.")
+    ranked.sort(key=lambda view: view.expected_change, reverse=bool(rising))
+    named = [
+        Sentence(view.mention, f" ({formats.change(view.expected_change)})")
+        for view in ranked[:_MOST_NAMED]
+    ]
+    what = f"the fastest {way}s are" if len(named) > 1 else f"the fastest {way} is"
+    if len(moving) == 1:
+        what = f"the {way} is"
+    among = ""
+    if len(ranked) < len(moving):
+        among = f", among regions with at least {floor:,} {forecast.measure} a week"
+    opening = f"For {outlook_week(forecast)}, {what} expected in "
+    return Sentence(opening, Sentence.listing(named), f"{among}.")
+
+
+def _largest(views: Sequence[RegionView]) -> Sentence | None:
+    known = [v for v in views if v.median >= 1 and v.trend is not Trend.NOT_REPORTING]
+    if not known:
+        return None
+    view = max(known, key=lambda view: view.median)
+    size = f": about {formats.estimate(view.median)} in the week ({view.range})."
+    return Sentence("The highest count is expected in ", view.mention, size)
+
+
+def _cautions(views: Sequence[RegionView], forecast: Forecast) -> list[Sentence]:
+    recent = [f for f in forecast.findings if is_recent_trouble(f, forecast.as_of)]
+    if len(views) == 1:
+        own = [f for f in recent if f.location in (None, views[0].region.location)]
+        return [Sentence(f"{f.seen} {f.done}") for f in own[:_MOST_NAMED]]
+    repaired = {f.location for f in recent if f.kind in _REPAIRED_KINDS}
+    late = {f.location for f in recent if f.kind is Kind.LATE}
+    silent = [view for view in views if view.trend is Trend.NOT_REPORTING]
+    others = [view for view in views if view.trend not in (Trend.NOT_REPORTING, None)]
+    troubles = (
+        ("Reports seem to have stopped in ", silent, ", so no trend is given there."),
+        ("Data end early in ", [v for v in others if v.region.location in late], "."),
+        (
+            f"Counts of the last {RECENT_DAYS} days were irregular or missing in ",
+            [view for view in others if view.region.location in repaired],
+            ", so those forecasts are less sure.",
+        ),
+        ("There is no forecast for ", [view for view in views if view.trend is None], "."),
+    )
+    cautions = [Sentence(f"{f.seen} {f.done}") for f in recent if f.location is None]
+    return cautions[:_MOST_NAMED] + [
+        Sentence(opening, Sentence.listing([view.mention for view in affected]), closing)
+        for opening, affected, closing in troubles
+        if affected
+    ]

@@ -1,0 +1,78 @@
+"""Numbers and dates as a report shows them, whatever the machine's locale."""
+
+import math
+from datetime import date
+
+UNKNOWN = "–"
+_MILLION = 1_000_000
+_MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+
+
+def count(value: float) -> str:
+    """Something observed, in full: '12,345'."""
+    return f"{round(value):,}" if math.isfinite(value) else UNKNOWN
+
+
+def significant(value: float, digits: int = 2) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def estimate(value: float, digits: int = 2, million: str = " million") -> str:
+    """Something forecast, to the digits that mean anything: '12,000', '1.2 million'."""
+    if not math.isfinite(value):
+        return UNKNOWN
+    rounded = significant(value, digits)
+    if abs(rounded) < _MILLION:
+        return count(rounded)
+    return f"{rounded / _MILLION:,g}{million}"
+
+
+def short_estimate(value: float) -> str:
+    """An estimate for a table cell: '1.2M'."""
+    return estimate(value, million="M")
+
+
+def rate(value: float) -> str:
+    """A count per head, in which fractions matter: '<0.1', '4.2', '1,234'."""
+    if 0 < value < 0.05:
+        return "<0.1"
+    return f"{value:.1f}" if 0 < value < 9.95 else count(value)
+
+
+def percent(share: float) -> str:
+    """The size of a share, without its sign: '7%', '130%'."""
+    return f"{count(significant(abs(share) * 100))}%"
+
+
+def change(share: float) -> str:
+    """'+7%', '−12%', '0%'."""
+    if not math.isfinite(share):
+        return UNKNOWN
+    size = percent(share)
+    return size if size == "0%" else ("+" if share > 0 else "−") + size
+
+
+def chance(probability: float) -> str:
+    """To the nearest 5%, and never certain: '<5%', '60%', '>95%'."""
+    if not math.isfinite(probability):
+        return UNKNOWN
+    if probability < 0.05:
+        return "<5%"
+    return ">95%" if probability > 0.95 else f"{round(probability * 20) * 5}%"
+
+
+def day(when: date, *, year: bool = True, short: bool = False) -> str:
+    """'10 January 2022', or as little as '10 Jan'."""
+    month = _MONTHS[when.month - 1][: 3 if short else None]
+    return f"{when.day} {month} {when.year}" if year else f"{when.day} {month}"
+
+
+def days(first: date, last: date, *, short: bool = False) -> str:
+    """'10–16 January', '28 January – 3 February'."""
+    end = day(last, year=False, short=short)
+    if (first.year, first.month) == (last.year, last.month):
+        return f"{first.day}–{end}"
+    return f"{day(first, year=False, short=short)} – {end}"

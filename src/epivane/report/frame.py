@@ -1,0 +1,96 @@
+"""The frame that every report shares: one HTML file with its styles, data and scripts inside."""
+
+import base64
+import hashlib
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from epivane import __version__
+
+CHART_SCRIPTS = ("vendor/vega.min.js", "vendor/vega-lite.min.js", "static/charts.js")
+"""What a section that draws a chart lists before its own script."""
+
+_FRAME_STYLES = ("static/frame.css", "static/table.css", "static/charts.css")
+_FRAME_SCRIPTS = ("static/frame.js", "static/table.js", "static/regions.js")
+# Runs before the first paint, so that controls which need JavaScript show only where it runs.
+_DETECT_SCRIPT = Markup('document.documentElement.classList.add("js")')
+_SOURCE_MAP_LINK = re.compile(r"^//# sourceMappingURL=.*$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Section:
+    """One part of a page, with an entry in its navigation."""
+
+    id: str
+    title: str
+    body: Markup
+    data: Mapping[str, object] = field(default_factory=dict)
+    """Plain JSON values, which scripts get from `epivane.data(key)`."""
+    scripts: tuple[str, ...] = ()
+    """Paths in this package. Each is inlined once, however many sections list it."""
+    styles: tuple[str, ...] = ()
+    show_title: bool = True
+
+
+def page(title: str, subtitle: str, sections: Sequence[Section], *, simulated: bool = False) -> str:
+    """The whole HTML document. The same arguments give the same bytes."""
+    scripts = _assets(_FRAME_SCRIPTS, (section.scripts for section in sections))
+    html = render(
+        "frame.html",
+        title=title,
+        subtitle=subtitle,
+        sections=sections,
+        simulated=simulated,
+        version=__version__,
+        policy=_security_policy([_DETECT_SCRIPT, *scripts]),
+        detect_script=_DETECT_SCRIPT,
+        styles=_assets(_FRAME_STYLES, (section.styles for section in sections)),
+        data={key: _json(value) for section in sections for key, value in section.data.items()},
+        scripts=scripts,
+    )
+    return str(html)
+
+
+def render(template: str, **values: object) -> Markup:
+    """Fill a file of templates/. Every value that is not `Markup` is escaped."""
+    return Markup(_environment().get_template(template).render(values))
+
+
+@cache
+def _environment() -> Environment:
+    return Environment(
+        loader=PackageLoader("epivane.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def _assets(shared: Sequence[str], of_sections: Iterable[Sequence[str]]) -> list[Markup]:
+    paths = dict.fromkeys([*shared, *(path for paths in of_sections for path in paths)])
+    texts = (files("epivane.report").joinpath(path).read_text("utf-8") for path in paths)
+    return [Markup(_SOURCE_MAP_LINK.sub("", text)) for text in texts]
+
+
+def _json(value: object) -> Markup:
+    text = json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    # Only "<" can end a script element or open a comment in it.
+    return Markup(text.replace("<", "\\u003c"))
+
+
+def _security_policy(scripts: Sequence[str]) -> str:
+    """Forbid every request, and every script but these. Vega compiles expressions with eval."""
+    digests = (base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in scripts)
+    allowed = " ".join(f"'sha256-{digest.decode()}'" for digest in digests)
+    return (
+        f"default-src 'none'; script-src {allowed} 'unsafe-eval'; style-src 'unsafe-inline'; "
+        "img-src data:; base-uri 'none'; form-action 'none'"
+    )

@@ -1,0 +1,16 @@
+"""The section that says how a result was made, and from what."""
+
+from collections.abc import Sequence
+
+from epivane import __version__
+from epivane.report.frame import Section, render
+from epivane.surveillance.panel import Source
+
+
+def method_section(
+    steps: Sequence[tuple[str, str]], sources: Sequence[Source], settings: Sequence[tuple[str, str]]
+) -> Section:
+    """`steps` and `settings` are pairs of a label and plain words."""
+    settings = [*settings, ("Software", f"epivane {__version__}")]
+    body = render("method.html", steps=steps, sources=sources, settings=settings)
+    return Section("method", "How this was made", body)

@@ -1,0 +1,68 @@
+"""Naming regions, and links that choose one; static/regions.js is the other half."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from urllib.parse import quote
+
+from markupsafe import Markup
+
+from epivane.report.frame import render
+from epivane.surveillance.panel import Place
+
+
+@dataclass(frozen=True)
+class Mention:
+    """A region's name: plain in text, and in HTML a link that chooses the region."""
+
+    location: str
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __html__(self) -> Markup:
+        link = Markup('<a class="region" href="#region={}">{}</a>')
+        return link.format(quote(self.location, safe=""), self.name)
+
+
+class Sentence:
+    """Words and mentions of regions, to be shown as plain text or as HTML."""
+
+    def __init__(self, *parts: "str | Mention | Sentence") -> None:
+        self._parts = parts
+
+    def __str__(self) -> str:
+        return "".join(map(str, self._parts))
+
+    def __html__(self) -> Markup:
+        return Markup().join(self._parts)
+
+    @classmethod
+    def listing(cls, items: Sequence["Mention | Sentence"], most: int = 3) -> "Sentence":
+        """'a, b and c', or 'a, b, c and 7 more'."""
+        shown: list[str | Mention | Sentence] = list(items)
+        if len(items) > most + 1:
+            shown[most:] = [f"{len(items) - most:,} more"]
+        parts = shown[:1]
+        for position, item in enumerate(shown[1:], start=2):
+            parts += [" and " if position == len(shown) else ", ", item]
+        return cls(*parts)
+
+
+def mentions(places: Mapping[str, Place]) -> dict[str, Mention]:
+    """By location. A place goes by its name, with its code where two share a name."""
+    uses = Counter(place.name for place in places.values())
+
+    def shown(location: str, name: str | None) -> str:
+        if not name or name == location:
+            return location
+        return name if uses[name] == 1 else f"{name} ({location})"
+
+    return {key: Mention(key, shown(key, place.name)) for key, place in places.items()}
+
+
+def region_picker(regions: Sequence[Mention], first: Mention) -> Markup:
+    """The page's one drop-down list of regions, which starts at `first`."""
+    ordered = sorted(regions, key=lambda region: region.name.casefold())
+    return render("region_picker.html", regions=ordered, first=first)

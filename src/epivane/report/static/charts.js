@@ -1,0 +1,82 @@
+// One look, one tooltip and one way to draw for every Vega-Lite chart.
+// Users' text may go into a spec's data, never into its expressions.
+"use strict";
+
+{
+  const style = getComputedStyle(document.body);
+  const tooltip = epivane.element("div", { className: "tooltip", hidden: true });
+  document.body.append(tooltip);
+  addEventListener("scroll", () => (tooltip.hidden = true), { passive: true });
+
+  /** A colour of frame.css, such as "accent". */
+  epivane.colour = (name) => style.getPropertyValue(`--${name}`).trim();
+
+  const theme = {
+    font: style.fontFamily,
+    background: null,
+    view: { stroke: null },
+    axis: { labelColor: epivane.colour("quiet"), labelFontSize: 11.5, titleColor: epivane.colour("quiet") },
+    axisX: { grid: false, domainColor: epivane.colour("faint"), tickColor: epivane.colour("faint"), labelPadding: 4 },
+    axisY: { domain: false, ticks: false, gridColor: epivane.colour("rule"), gridWidth: 0.7, labelPadding: 6 },
+    text: { color: epivane.colour("quiet"), fontSize: 11.5 },
+    mark: { color: epivane.colour("accent") },
+  };
+
+  const showTooltip = (describe) => (_handler, event, item, value) => {
+    tooltip.hidden = value == null;
+    if (tooltip.hidden) return;
+    const [title, ...pairs] = describe(value);
+    const cells = pairs.flat().map((text) => epivane.element("span", {}, text));
+    tooltip.replaceChildren(epivane.element("strong", {}, title), ...cells);
+    const { offsetWidth: width, offsetHeight: height } = tooltip;
+    const left = event.clientX + width + 32 < innerWidth ? event.clientX + 16 : event.clientX - width - 16;
+    tooltip.style.left = `${Math.max(left, 4)}px`;
+    tooltip.style.top = `${Math.max(event.clientY - height - 12, 4)}px`;
+  };
+
+  const watermark = {
+    data: { values: [{}] },
+    mark: {
+      type: "text", text: "SIMULATED DATA", x: 6, y: 0, align: "left", baseline: "bottom", dy: -5,
+      color: epivane.colour("simulated"), fontWeight: 700,
+    },
+  };
+
+  /**
+   * Keep a chart filling `container`. Returns `draw(spec, describe)`, where `describe` turns a
+   * mark's tooltip value into [title, [label, text], ...].
+   */
+  epivane.chart = (container) => {
+    let view, latest, drawnWidth;
+    const draw = (spec, describe = (value) => ["", ...Object.entries(value)]) => {
+      latest = [spec, describe];
+      drawnWidth = container.clientWidth;
+      const sized = {
+        ...("simulated" in document.body.dataset ? { layer: [spec, watermark] } : spec),
+        width: drawnWidth,
+        height: container.clientHeight,
+        autosize: { type: "fit", contains: "padding" },
+        padding: { top: 4, right: 2, bottom: 2, left: 0 },
+      };
+      view?.finalize();
+      tooltip.hidden = true;
+      const runtime = vega.parse(vegaLite.compile(sized, { config: theme }).spec);
+      view = new vega.View(runtime, { renderer: "svg", container, tooltip: showTooltip(describe) });
+      return view.runAsync();
+    };
+    new ResizeObserver(() => {
+      const resized = latest && container.clientWidth !== drawnWidth;
+      if (resized && !matchMedia("print").matches) draw(...latest);
+    }).observe(container);
+    return draw;
+  };
+
+  /** Fill a `.legend` list from [label, shape, colour]; charts.css names the shapes. */
+  epivane.legend = (list, entries) =>
+    list.replaceChildren(
+      ...entries.map(([label, shape, colour]) => {
+        const swatch = epivane.element("i", { className: shape, style: `color: var(--${colour})` });
+        return epivane.element("li", {}, swatch, label);
+      }),
+    );
+}

@@ -1,0 +1,206 @@
+// A region's history and forecast as a Vega-Lite spec, with its legend and hover text.
+"use strict";
+
+{
+  const DAY = 86400000;
+  const RECENT_PERIODS = { day: 63, week: 30 };
+  // A count this many times any within a week or two of it is a dump, and must not set the scale.
+  const SPIKE_MULTIPLE = 4;
+  // How far above everything else the 95% band, or a count that was repaired, may stretch the scale.
+  const BAND_HEADROOM = 2;
+  const REPAIR_HEADROOM = 1.5;
+  // Smaller repairs than this share would only clutter the chart.
+  const VISIBLE_REPAIR = 0.03;
+  const MOST_DOTS = 200;
+
+  const { colour, count, estimate } = epivane;
+  const known = (values) => values.filter((value) => value != null);
+  const largest = (values) => known(values).reduce((a, b) => Math.max(a, b), 0);
+
+  function history(forecast, region) {
+    const repaired = region.repaired ?? region.reported;
+    return forecast.historyDates.map((date, index) => {
+      const [reported, used] = [region.reported[index], repaired[index]];
+      const week = known(repaired.slice(Math.max(index - 6, 0), index + 1));
+      const hasMean = forecast.period === "day" && used != null && index >= 6 && week.length >= 4;
+      const around = [...repaired.slice(Math.max(index - 7, 0), index), ...repaired.slice(index + 1, index + 8)];
+      const differs = reported == null || Math.abs(used - reported) > Math.max(VISIBLE_REPAIR * used, 0.5);
+      return {
+        time: Date.parse(date),
+        reported,
+        used,
+        repaired: used != null && differs ? used : null,
+        setAside: used == null ? reported : null,
+        mean: hasMean ? week.reduce((a, b) => a + b) / week.length : null,
+        isSpike: used > SPIKE_MULTIPLE * Math.max(largest(around), 10),
+      };
+    });
+  }
+
+  function future(forecast, region) {
+    return region.fan.map(([low95, low50, median, high50, high95], index) => {
+      return { time: Date.parse(forecast.dates[index]), low95, low50, median, high50, high95 };
+    });
+  }
+
+  /** The recent past, reaching back to the last usable counts of a region that went silent. */
+  function recent(past, forecast) {
+    const periods = Math.max(RECENT_PERIODS[forecast.period], 2 * forecast.dates.length);
+    const lastUsed = past.findLastIndex((row) => row.used != null);
+    return past.slice(Math.max(Math.min(past.length - periods, lastUsed - Math.floor(periods / 3)), 0));
+  }
+
+  function verticalScale(past, ahead, log) {
+    const usual = past.filter((row) => !row.isSpike).map((row) => row.used);
+    const core = Math.max(largest([...usual, ...ahead.map((row) => row.high50)]), 4);
+    const reported = past.map((row) => row.reported).filter((value) => log || value <= REPAIR_HEADROOM * core);
+    const band = largest(ahead.map((row) => row.high95));
+    const top = 1.04 * Math.max(core, largest(reported), log ? band : Math.min(band, BAND_HEADROOM * core));
+    if (!log) return { scale: { domain: [0, top], nice: false }, ticks: { tickCount: 5, tickMinStep: 1 } };
+    const least = Math.min(top, ...known([...usual, ...ahead.map((row) => row.low95)]));
+    const bottom = least < 2 ? 0 : least / 1.3;
+    const decades = Math.log10(top / Math.max(bottom, 1));
+    const steps = decades > 3 ? [1] : decades > 0.8 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
+    const values = [0, ...Array.from({ length: 12 }, (_, power) => steps.map((step) => step * 10 ** power)).flat()];
+    // Symlog is a log scale that has room for a count of zero.
+    return {
+      scale: { type: "symlog", domain: [bottom, top * 1.1], nice: false },
+      ticks: { values: values.filter((value) => Number.isInteger(value) && value >= bottom && value <= top) },
+    };
+  }
+
+  function axes(rows, vertical, end) {
+    const days = (end - rows[0].time) / DAY;
+    const labelExpr = "datum.value >= 1e6 ? format(datum.value / 1e6, ',~f') + 'M' : format(datum.value, ',')";
+    const x = {
+      field: "time",
+      type: "temporal",
+      scale: { type: "utc", domain: [rows[0].time, end], padding: 5 },
+      axis: {
+        title: null,
+        format: days > 330 ? "%b %Y" : "%-d %b",
+        tickCount: { expr: `min(width / 75, ${Math.max(Math.floor(days), 1)})` },
+        labelSeparation: 8,
+      },
+    };
+    const y = (field) => {
+      const axis = { title: null, labelExpr, minExtent: 40, ...vertical.ticks };
+      return { field, type: "quantitative", scale: vertical.scale, axis };
+    };
+    return { x, y };
+  }
+
+  function layers(forecast, past, ahead, { x, y }) {
+    const daily = forecast.period === "day";
+    const layer = (values, field, mark, more = {}) => ({
+      data: { values },
+      mark: { clip: true, aria: false, ...mark },
+      encoding: { x, y: y(field), ...more },
+    });
+    const line = (values, field, name, strokeWidth) =>
+      layer(values, field, { type: "line", color: colour(name), strokeWidth, strokeJoin: "round" });
+    const points = (values, field, name, mark) =>
+      layer(values.filter((row) => row[field] != null), field, {
+        type: "point", filled: true, opacity: 1, clip: false, color: colour(name), ...mark,
+      });
+    const band = (level, name) => {
+      const mark = ahead.length > 1 ? { type: "area" } : { type: "rule", strokeWidth: 10 };
+      return layer(ahead, `low${level}`, { ...mark, color: colour(name) }, { y2: { field: `high${level}` } });
+    };
+    const size = past.length > MOST_DOTS ? 5 : 18;
+    return [
+      band(95, "accent-pale"),
+      band(50, "accent-mid"),
+      line(past, "plain", daily ? "faint" : "ink", daily ? 0.7 : 1.8),
+      points(past, "dot", daily ? "faint" : "ink", { size }),
+      points(past, "ring", "quiet", { size, filled: false, strokeWidth: 1 }),
+      points(past, "diamond", "up", { size: 2 * size, shape: "diamond" }),
+      points(past, "offScale", "quiet", { size: 50, shape: "triangle-up" }),
+      line(past, "mean", "ink", 2),
+      line(ahead, "median", "accent", 2.2),
+      points(ahead, "median", "accent", { size: ahead.length > 8 || past.length > MOST_DOTS ? 0 : 30 }),
+    ];
+  }
+
+  /** Give each count the mark that it gets on this scale. */
+  function marked(row, [bottom, top]) {
+    const within = (value) => (value != null && value >= bottom && value <= top ? value : null);
+    const replaced = row.repaired != null || row.setAside != null;
+    return {
+      ...row,
+      plain: within(row.used),
+      dot: replaced ? null : within(row.reported),
+      ring: replaced ? within(row.reported) : null,
+      diamond: within(row.repaired),
+      offScale: row.reported > top ? top : null,
+    };
+  }
+
+  function forecastDateLayers(forecast, x) {
+    // Halfway between the last period before the forecast date and the first one forecast.
+    const time = Math.min(Date.parse(forecast.asOf), Date.parse(forecast.dates[0]) - DAY / 2);
+    const text = `Forecast made ${epivane.day(Date.parse(forecast.asOf)).slice(4, -5)}`;
+    const marks = [
+      { type: "rule", color: colour("quiet"), strokeDash: [3, 3], y: -16, y2: { expr: "height" } },
+      { type: "text", text, align: "right", baseline: "bottom", dx: -5, y: -5 },
+    ];
+    return marks.map((mark) => ({ data: { values: [{ time }] }, mark, encoding: { x } }));
+  }
+
+  function hoverLayer(rows, x) {
+    const select = { type: "point", fields: ["index"], nearest: true, on: "pointerover", clear: "pointerout" };
+    return {
+      data: { values: rows.map(({ time }, index) => ({ time, index })) },
+      params: [{ name: "hover", select }],
+      mark: { type: "rule", color: colour("ink"), aria: false },
+      encoding: {
+        x,
+        opacity: { condition: { param: "hover", empty: false, value: 0.35 }, value: 0 },
+        tooltip: { field: "index" },
+      },
+    };
+  }
+
+  function describe(row, period) {
+    const title = (period === "day" ? "" : `In the ${period} to `) + epivane.day(row.time);
+    if ("median" in row) {
+      const range = (level) => [`${level}% range`, `${estimate(row[`low${level}`])} to ${estimate(row[`high${level}`])}`];
+      return [title, ["Median", estimate(row.median)], range(50), range(95)];
+    }
+    const reported = [row.setAside == null ? "Reported" : "Reported, not used", row.reported == null ? "nothing" : count(row.reported)];
+    const others = [["After repair", row.repaired], ["7-day mean", row.mean]].filter(([, value]) => value != null);
+    return [title, reported, ...others.map(([label, value]) => [label, count(value)])];
+  }
+
+  function legend(forecast, past, ahead) {
+    const has = (field) => past.some((row) => row[field] != null);
+    const highest = largest(past.map((row) => row.reported));
+    return [
+      has("dot") && ["Reported", "dot", forecast.period === "day" ? "faint" : "ink"],
+      has("mean") && ["7-day mean", "line", "ink"],
+      ahead.length && ["Median forecast", "line", "accent"],
+      ahead.length && ["50% range", "area", "accent-mid"],
+      ahead.length && ["95% range", "area", "accent-pale"],
+      has("ring") && ["Reported, not used", "ring", "quiet"],
+      has("diamond") && ["After repair", "diamond", "up"],
+      has("offScale") && [`Reported off the scale, up to ${count(highest)}`, "triangle", "quiet"],
+    ].filter(Boolean);
+  }
+
+  epivane.fanChart = (forecast, region, { all, log }) => {
+    const whole = history(forecast, region);
+    const started = whole.slice(Math.max(whole.findIndex((row) => row.reported != null), 0));
+    const shown = all ? started : recent(started, forecast);
+    const ahead = future(forecast, region);
+    const vertical = verticalScale(shown, ahead, log);
+    const past = shown.map((row) => marked(row, vertical.scale.domain));
+    const rows = [...past, ...ahead];
+    const encode = axes(rows, vertical, Date.parse(forecast.dates.at(-1)));
+    const annotations = [...forecastDateLayers(forecast, encode.x), hoverLayer(rows, encode.x)];
+    return {
+      spec: { layer: [...layers(forecast, past, ahead, encode), ...annotations] },
+      describe: (index) => describe(rows[Number(index)], forecast.period),
+      legend: legend(forecast, past, ahead),
+    };
+  };
+}

@@ -1,0 +1,22 @@
+// What every page's scripts share. Users' text reaches the page only as text nodes.
+"use strict";
+
+const epivane = {
+  /** The value that a Section put in its `data` under this key. */
+  data: (key) => JSON.parse(document.getElementById(`data-${key}`).textContent),
+
+  /** A new element; a child that is a string becomes text. */
+  element(tag, properties = {}, ...children) {
+    const element = Object.assign(document.createElement(tag), properties);
+    element.append(...children);
+    return element;
+  },
+
+  count: (value) => value.toLocaleString("en", { maximumFractionDigits: Math.abs(value) < 10 ? 1 : 0 }),
+
+  /** A forecast, to the digits that mean anything. */
+  estimate: (value) => Math.round(Number(value.toPrecision(value < 1000 ? 2 : 3))).toLocaleString("en"),
+
+  /** "Mon 10 Jan 2022". Dates are UTC throughout, so no reader's time zone shifts them. */
+  day: (time) => new Date(time).toUTCString().slice(0, 16).replace(/, 0?/, " "),
+};

@@ -1,0 +1,65 @@
+// The chosen region, shared by the picker, table rows, links, the address and every chart.
+"use strict";
+
+{
+  const PREFIX = "#region=";
+  const picker = document.getElementById("region-picker");
+  const known = new Set([...(picker?.options ?? [])].map((option) => option.value));
+  const rows = [...document.querySelectorAll("tr[data-location]")];
+  const listeners = [];
+
+  const named = (fragment) =>
+    fragment.startsWith(PREFIX) ? new URLSearchParams(fragment.slice(1)).get("region") : null;
+
+  const announce = (location) => {
+    picker.value = location;
+    for (const row of rows) row.ariaCurrent = row.dataset.location === location ? "true" : null;
+    for (const listener of listeners) listener(location);
+  };
+
+  const revealChart = () => {
+    const detail = picker.closest("article, section");
+    const { top, bottom } = (detail.querySelector(".chart") ?? detail).getBoundingClientRect();
+    const inView = Math.min(bottom, innerHeight) - Math.max(top, 0);
+    if (inView < 0.7 * (bottom - top)) detail.scrollIntoView();
+  };
+
+  /** Call `listener` with the chosen location now, and whenever it changes. */
+  epivane.onRegion = (listener) => {
+    listeners.push(listener);
+    listener(picker.value);
+  };
+
+  epivane.chooseRegion = (location) => {
+    if (!known.has(location)) return;
+    announce(location);
+    revealChart();
+    // A page inside a notebook or a mail client has no address of its own to change.
+    if (window === window.top) history.replaceState(null, "", PREFIX + encodeURIComponent(location));
+  };
+
+  const onClick = (event) => {
+    const link = event.target.closest("a.region");
+    const location = link ? named(link.hash) : event.target.closest("tr")?.dataset.location;
+    if (!known.has(location) || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    epivane.chooseRegion(location);
+  };
+
+  const onArrow = (event) => {
+    const step = { ArrowDown: "nextElementSibling", ArrowUp: "previousElementSibling" }[event.key];
+    const link = step && event.target.closest("tr[data-location]")?.[step]?.querySelector("a.region");
+    if (!link?.offsetParent) return;
+    event.preventDefault();
+    link.focus();
+    link.click();
+  };
+
+  if (picker) {
+    announce(known.has(named(location.hash)) ? named(location.hash) : picker.value);
+    picker.addEventListener("change", () => epivane.chooseRegion(picker.value));
+    addEventListener("hashchange", () => epivane.chooseRegion(named(location.hash)));
+    addEventListener("click", onClick);
+    addEventListener("keydown", onArrow);
+  }
+}

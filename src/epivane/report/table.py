@@ -1,0 +1,53 @@
+"""A sortable, searchable table that is complete without JavaScript."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from markupsafe import Markup
+
+from epivane.report.frame import render
+from epivane.report.regions import Mention
+
+# With fewer rows than this, the eye is quicker than a search box.
+_SEARCHABLE_ROWS = 4
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    kind: Literal["text", "number", "ranked", "picture"] = "number"
+    """Text sorts by its words; numbers and ranked labels by `Cell.order`; a picture does not."""
+    detail: str = ""
+    on_phone: bool = True
+    descending: bool = False
+    """The rows arrive sorted by this column, largest first."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    content: str | Mention
+    order: float = math.nan
+    """NaN sorts last in both directions."""
+    detail: str = ""
+
+    @property
+    def sort_key(self) -> str:
+        return f"{self.order:.8g}" if math.isfinite(self.order) else ""
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[Cell]
+    """The first is the row's heading."""
+    location: str | None = None
+    """A click on the row chooses this region."""
+    pinned: bool = False
+    """Stays on top however the table is sorted, as a total should."""
+
+
+def table(columns: Sequence[Column], rows: Sequence[Row], *, plural: str = "regions") -> Markup:
+    """`plural` says what the rows are."""
+    searchable = len(rows) >= _SEARCHABLE_ROWS
+    return render("table.html", columns=columns, rows=rows, plural=plural, searchable=searchable)

@@ -1,0 +1,62 @@
+"""Made-up Forecast objects, so that the report is tested without fitting a model."""
+
+from datetime import date, timedelta
+
+import numpy as np
+from scipy.special import ndtri
+
+from epivane.forecasting.result import Forecast, Outlook, RegionForecast, Trend
+from epivane.models.levels import LEVELS
+from epivane.surveillance.calendar import Period
+from epivane.surveillance.panel import Place, Source
+
+AS_OF = date(2024, 3, 11)
+HORIZON = 14
+SPREAD = np.exp(0.2 * ndtri(LEVELS))
+CHANCES = {Trend.RISING: 0.97, Trend.LIKELY_RISING: 0.8, Trend.FALLING: 0.03}
+
+
+def region(location, latest=700.0, growth=1.0, trend=None, *, periods=90, **changes):
+    """A region whose weekly count, now `latest`, is multiplied by `growth` every week."""
+    if trend is None:
+        trend = {1: Trend.RISING, 0: Trend.NO_CLEAR_CHANGE, -1: Trend.FALLING}[np.sign(growth - 1)]
+    weeks = (np.arange(-periods, HORIZON) + 4).clip(-60) / 7
+    curve = latest / 7 * growth**weeks
+    counts = np.random.default_rng(0).poisson(curve[:periods]).astype(float)
+    chance = CHANCES.get(trend, 0.5)
+    fields = {
+        "place": Place(),
+        "is_total": False,
+        "reported": counts,
+        "repaired": counts.copy(),
+        "model": "auto",
+        "note": None,
+        "quantiles": np.outer(curve[periods:], SPREAD),
+        "outlook": Outlook(latest / growth, latest, latest * growth * SPREAD, chance, trend),
+    }
+    return RegionForecast(location, **fields | changes)
+
+
+def unforecast(location, note="It has no counts."):
+    nothing = np.full(90, np.nan)
+    missing = {"model": None, "quantiles": None, "outlook": None}
+    return region(location, reported=nothing, repaired=nothing, note=note, **missing)
+
+
+def forecast(*regions, period=Period.DAY, **changes):
+    first = np.datetime64(AS_OF) + int(period.days) - 1
+    fields = {
+        "as_of": AS_OF,
+        "period": period,
+        "measure": "cases",
+        "model": "auto",
+        "method": (("growth", "A damped trend."),),
+        "history_dates": period.shift(first, np.arange(-len(regions[0].reported), 0)),
+        "dates": period.shift(first, np.arange(HORIZON)),
+        "outlook_dates": (AS_OF, AS_OF + timedelta(days=6)),
+        "regions": regions,
+        "findings": (),
+        "sources": (Source("cases.csv", "ab" * 32, (("Dates", "column 'day'"),)),),
+        "seed": 0,
+    }
+    return Forecast(**fields | changes)
