@@ -1,3 +1,35 @@
-"""Calibrated epidemic forecasts and a report, from a surveillance file as it is."""
+"""Calibrated epidemic forecasts and a report, from a surveillance file as it is.
+
+The names in `__all__` are the public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from epivane.errors import InputError
+
+if TYPE_CHECKING:
+    from epivane.api.forecast import ForecastResult, forecast
+    from epivane.api.read import read
+    from epivane.surveillance.panel import Panel
 
 __version__ = "0.1.0"
+__all__ = ["ForecastResult", "InputError", "Panel", "forecast", "read"]
+
+# Loaded on first use, so that `epivane --help` does not wait for numpy.
+_HOMES = {
+    "ForecastResult": "epivane.api.forecast",
+    "Panel": "epivane.surveillance.panel",
+    "forecast": "epivane.api.forecast",
+    "read": "epivane.api.read",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'epivane' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -19,7 +19,8 @@ def latest_true(mask: Mask) -> Ints:
 
 def next_true(mask: Mask) -> Ints:
     """For each cell, the first position at or after it where `mask` holds, or the axis length."""
-    return mask.shape[-1] - 1 - latest_true(mask[..., ::-1])[..., ::-1]
+    positions: Ints = mask.shape[-1] - 1 - latest_true(mask[..., ::-1])[..., ::-1]
+    return positions
 
 
 def take(values: Floats, positions: Ints) -> Floats:
@@ -51,6 +52,30 @@ def trailing_mean(values: Floats, periods: int) -> Floats:
     """The mean of the known values among the last `periods`; NaN where there is none."""
     known = trailing_sum(np.isfinite(values).astype(float), periods)
     return ratio(trailing_sum(values, periods), known)
+
+
+def trailing_max(values: Floats, periods: int) -> Floats:
+    """The largest known value among the last `periods`; NaN where there is none."""
+    largest, covered = values, 1
+    while covered < periods:
+        step = min(covered, periods - covered)
+        largest, covered = np.fmax(largest, lagged(largest, step)), covered + step
+    return largest
+
+
+def interpolated(values: Floats) -> Floats:
+    """Fill gaps that lie between known values with straight lines."""
+    known = np.isfinite(values)
+    before, after = latest_true(known), next_true(known)
+    share = (np.arange(values.shape[-1]) - before) / np.maximum(after - before, 1)
+    filled: Floats = take(values, before) * (1 - share) + take(values, after) * share
+    return filled
+
+
+def weighted_mean(values: Floats, weights: Floats, axis: int) -> Floats:
+    """The weighted mean of the known values; NaN where there is none."""
+    counted = np.where(np.isfinite(values), weights, 0)
+    return ratio(np.nansum(values * counted, axis=axis), counted.sum(axis=axis))
 
 
 def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:

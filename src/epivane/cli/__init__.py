@@ -1,0 +1,53 @@
+"""The command line: one thin module a command. Heavy imports wait until a command runs."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from epivane import __version__
+from epivane.cli.demo import demo
+from epivane.cli.forecast import forecast
+from epivane.cli.inspect import inspect
+from epivane.errors import InputError
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (demo, inspect, forecast):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"epivane {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _epivane(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Calibrated epidemic forecasts and a report, from a surveillance file as it is."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A region's name must not crash a console that cannot show it.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(arguments, prog_name="epivane")
+    except InputError as error:
+        from epivane.cli.console import warn
+
+        warn(f"Error: {error}")
+        sys.exit(BAD_INPUT)

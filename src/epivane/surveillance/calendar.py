@@ -28,6 +28,11 @@ class Period(StrEnum):
         return {Period.DAY: 1, Period.WEEK: DAYS_PER_WEEK}[self]
 
     @property
+    def per_week(self) -> int:
+        """How many periods make up the span over which weekdays cancel out."""
+        return DAYS_PER_WEEK if self is Period.DAY else 1
+
+    @property
     def adjective(self) -> str:
         return {Period.DAY: "daily", Period.WEEK: "weekly"}[self]
 

@@ -1,0 +1,23 @@
+"""Turns the forms in which callers give arguments into one form."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+
+from epivane.errors import InputError
+
+
+def as_date(value: date | str | None, flag: str) -> date | None:
+    if isinstance(value, datetime):
+        return value.date()
+    if value is None or isinstance(value, date):
+        return value
+    try:
+        return date.fromisoformat(str(value).strip())
+    except ValueError:
+        raise InputError(f"{flag} '{value}' is not a date; write it as YYYY-MM-DD.") from None
+
+
+def as_names(value: Iterable[str] | str | None) -> tuple[str, ...]:
+    if value is None:
+        return ()
+    return (value,) if isinstance(value, str) else tuple(map(str, value))

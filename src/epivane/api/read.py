@@ -1,0 +1,55 @@
+"""`epivane.read`."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, Literal
+
+from epivane.api.arguments import as_date
+from epivane.surveillance.panel import Panel
+from epivane.surveillance.reading import ReadOptions, read_panel
+
+
+def read(
+    source: Any,
+    *more: Any,
+    date_column: str | None = None,
+    region_column: str | None = None,
+    value_column: str | None = None,
+    cumulative: bool | None = None,
+    day_first: bool | None = None,
+    where: Mapping[str, object] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    add_duplicates: bool = False,
+    week_calendar: Literal["iso", "mmwr"] | None = None,
+    locations: Any = None,
+    as_of: date | str | None = None,
+) -> Panel:
+    """Read counts from a path, a URL, or a pandas or polars frame.
+
+    Further sources continue the first, or add other measures that may lead it. Each keyword
+    settles one guess and matches a flag of the command line (see docs/input.md). With `as_of`,
+    rows that were not known on that day are dropped before anything is guessed.
+
+    Raises:
+        InputError: The source cannot be read, or is ambiguous. The message names the remedy.
+    """
+    options = ReadOptions(
+        date_column=date_column,
+        region_column=region_column,
+        value_column=value_column,
+        cumulative=cumulative,
+        day_first=day_first,
+        where=tuple((column, str(value)) for column, value in (where or {}).items()),
+        encoding=encoding,
+        sheet=sheet,
+        add_duplicates=add_duplicates,
+        week_calendar=week_calendar,
+        locations=locations,
+        as_of=as_date(as_of, "as_of"),
+    )
+    return read_panel([source, *more], options)
+
+
+def as_panel(data: Any, as_of: date | None = None) -> Panel:
+    return data if isinstance(data, Panel) else read(data, as_of=as_of)

@@ -1,0 +1,97 @@
+"""What every result can do: become a frame, save itself, and show itself in a notebook."""
+
+import html
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from epivane.surveillance.findings import Finding
+from epivane.surveillance.panel import Source
+from epivane.tables.writing import csv_bytes, write_files
+
+REPORT = "report.html"
+RUN_FORMAT = 1
+
+
+class Result(ABC):
+    @abstractmethod
+    def to_polars(self) -> pl.DataFrame:
+        """The main table."""
+
+    @abstractmethod
+    def _page(self) -> str: ...
+
+    @abstractmethod
+    def _files(self) -> dict[str, bytes]:
+        """Everything to save but the report."""
+
+    def to_pandas(self) -> Any:
+        """The main table, for those who have pandas installed."""
+        import pandas as pd
+
+        frame = self.to_polars()
+        return pd.DataFrame({column.name: column.to_numpy() for column in frame})
+
+    def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
+        """Write the result's files into `folder`. An interruption leaves earlier files whole."""
+        files = self._files()
+        if report:
+            files[REPORT] = self._page().encode()
+        write_files(Path(folder), files)
+
+    def _repr_html_(self) -> str:
+        return (
+            f'<iframe title="epivane report" srcdoc="{html.escape(self._page())}" '
+            'sandbox="allow-scripts" style="width:100%;height:800px;border:0"></iframe>'
+        )
+
+
+def counts_csv(frame: pl.DataFrame, *columns: str, for_spreadsheet: bool = False) -> bytes:
+    """Write whole numbers as 12, not 12.0."""
+    if all((frame[name].drop_nulls() % 1 == 0).all() for name in columns):
+        frame = frame.with_columns(pl.col(*columns).cast(pl.Int64))
+    return csv_bytes(frame, for_spreadsheet=for_spreadsheet)
+
+
+def run_json(
+    options: dict[str, Any],
+    seed: int,
+    sources: Iterable[Source],
+    findings: Iterable[Finding],
+    **details: Any,
+) -> bytes:
+    """The record of a run: enough to repeat it, and to see what was done to the data."""
+    from epivane import __version__
+
+    record = {
+        "format": RUN_FORMAT,
+        "version": __version__,
+        "options": options,
+        "seed": seed,
+        "inputs": [
+            {
+                "name": source.name,
+                "sha256": source.sha256,
+                "simulated": source.simulated,
+                "understood": [f"{label}: {text}" for label, text in source.understood],
+            }
+            for source in sources
+        ],
+        **details,
+        "findings": [
+            {
+                "kind": finding.kind.code,
+                "location": finding.location,
+                "last_date": finding.last_date,
+                "seen": finding.seen,
+                "done": finding.done,
+            }
+            for finding in findings
+        ],
+    }
+    return (json.dumps(record, indent=2, ensure_ascii=False, default=str) + "\n").encode()

@@ -1,0 +1,64 @@
+"""What commands print. Results go to stdout; progress and warnings to stderr."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from epivane.wording import counted
+
+if TYPE_CHECKING:
+    from epivane.surveillance.findings import Finding
+
+_FINDINGS_PER_KIND = 3
+# Control characters in a file's text would be commands to the terminal.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str = "") -> None:
+    print(_CONTROL.sub("?", text))
+
+
+def warn(text: str) -> None:
+    print(_CONTROL.sub("?", text), file=sys.stderr)
+
+
+def warn_of(findings: Iterable["Finding"], rest_in: str | None) -> None:
+    """Show each kind's latest findings, and say where the rest are; or all, if they are nowhere."""
+    for kind, group in groupby(findings, key=lambda finding: finding.kind):
+        latest = sorted(group, key=lambda finding: str(finding.last_date), reverse=True)
+        shown = latest if rest_in is None else latest[:_FINDINGS_PER_KIND]
+        warn(f"{kind.value}:")
+        for finding in shown:
+            warn(f"  {finding}")
+        if len(latest) > len(shown):
+            warn(f"  ... and {counted(len(latest) - len(shown), 'more', 'more')}: see {rest_in}.")
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """Yield a function to call with what is being done and the share that is finished."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description:<22}"), BarColumn(), TaskProgressColumn()
+    console = Console(stderr=True)
+    bar = Progress(*columns, TimeElapsedColumn(), console=console, redirect_stdout=False)
+    task = bar.add_task("Reading", total=1)
+    if console.is_terminal:
+        bar.start()
+    try:
+        yield lambda doing, share: bar.update(task, description=doing, completed=share)
+    except BaseException:
+        # Leave only the error on the screen.
+        bar.live.transient = True
+        raise
+    else:
+        bar.update(task, description="Done", completed=1)
+        if not console.is_terminal:
+            console.print(bar.get_renderable())
+    finally:
+        if console.is_terminal:
+            bar.stop()

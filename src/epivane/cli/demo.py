@@ -1,0 +1,25 @@
+"""`epivane demo`."""
+
+from pathlib import Path
+
+from epivane.cli.console import say
+from epivane.cli.forecast import forecast_into
+from epivane.cli.options import Out
+
+_SEED = 0
+_COUNTS_FILE = "simulated_cases.csv"
+
+
+def demo(out: Out = Path("epivane-demo")) -> None:
+    """Forecast a simulated outbreak, to see what epivane does."""
+    from epivane.api.result import counts_csv
+    from epivane.forecasting.frames import counts_frame
+    from epivane.forecasting.request import Request
+    from epivane.simulation.demo import demo_panel
+    from epivane.tables.writing import write_files
+
+    panel = demo_panel(_SEED)
+    counts = counts_frame(panel.locations, panel.dates, panel.counts).rename({"value": "cases"})
+    write_files(out, {_COUNTS_FILE: counts_csv(counts, "cases")})
+    forecast_into(out, lambda: panel, Request(seed=_SEED), {}, report=True)
+    say(f"The simulated counts, to try the other commands on, are in {out / _COUNTS_FILE}")

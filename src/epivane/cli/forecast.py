@@ -1,0 +1,62 @@
+"""`epivane forecast`."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from epivane.cli.console import progress_bar, say, warn, warn_of
+from epivane.cli.options import Files, Forecasting, NoReport, Out, Reading, with_option_groups
+from epivane.models.catalogue import DESCRIPTIONS
+from epivane.wording import listed
+
+if TYPE_CHECKING:
+    from epivane.forecasting.request import Request
+    from epivane.surveillance.panel import Panel
+
+
+@with_option_groups
+def forecast(
+    *,
+    files: Files,
+    out: Out,
+    model: Annotated[str, Option(metavar="NAME", help=f"{', '.join(DESCRIPTIONS)}.")] = "auto",
+    forecasting: Forecasting,
+    no_report: NoReport = False,
+    reading: Reading,
+) -> None:
+    """Forecast every region in a file of counts, and write a report."""
+    request = forecasting.request(model)
+    options = reading.record()
+    forecast_into(out, lambda: reading.read(files, request.as_of), request, options, not no_report)
+
+
+def forecast_into(
+    out: Path,
+    load: Callable[[], "Panel"],
+    request: "Request",
+    options: dict[str, Any],
+    report: bool,
+) -> None:
+    with progress_bar() as progress:
+        from epivane.api.forecast import ForecastResult
+        from epivane.forecasting.run import run_forecast
+
+        forecast = run_forecast(load(), request, progress)
+        progress("Writing", 0.95)
+        result = ForecastResult(forecast, asdict(request) | options)
+        result.save(out, report=report)
+    warn_of(forecast.findings, rest_in="run.json")
+    stood_in = [r.location for r in forecast.regions if r.model not in (None, request.model)]
+    if stood_in:
+        warn(f"A simpler model stood in for {listed(stood_in)}: run.json says why.")
+    if left_out := [region.location for region in forecast.regions if region.model is None]:
+        warn(f"No forecast for {listed(left_out)}: run.json says why.")
+    if not report and (out / "report.html").exists():
+        warn(f"{out / 'report.html'} is from an earlier run.")
+    say(repr(result))
+    say(f"\nWrote forecast.csv, summary.csv and run.json in {out}")
+    if report:
+        say(f"Open {out / 'report.html'}")

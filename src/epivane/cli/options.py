@@ -1,0 +1,142 @@
+"""Options that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from datetime import date
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from epivane.errors import InputError
+
+if TYPE_CHECKING:
+    from epivane.forecasting.request import Request
+    from epivane.surveillance.panel import Panel
+
+Files = Annotated[
+    list[str],
+    Argument(
+        metavar="FILE...",
+        help="Files or URLs of counts. The first holds what is forecast; later ones continue it "
+        "or add measures that may lead it.",
+    ),
+]
+Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
+NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.")]
+
+
+def _text(metavar: str, help: str) -> Any:
+    return Option(metavar=metavar, help=help)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a table of counts. Each option settles one guess."""
+
+    date_column: Annotated[str | None, _text("NAME", "The column of dates.")] = None
+    region_column: Annotated[str | None, _text("NAME", "The column of regions.")] = None
+    value_column: Annotated[
+        str | None, _text("NAME", "The column of counts. [default: new cases]")
+    ] = None
+    cumulative: Annotated[
+        bool | None, Option("--cumulative/--incident", help="Running totals, or new counts.")
+    ] = None
+    day_first: Annotated[
+        bool | None, Option("--day-first/--month-first", help="How to read 01/02/2024.")
+    ] = None
+    where: Annotated[
+        list[str] | None, _text("COLUMN=VALUE", "Keep only these rows. May be repeated.")
+    ] = None
+    encoding: Annotated[str | None, _text("NAME", "The text encoding, such as cp1251.")] = None
+    sheet: Annotated[str | None, _text("NAME", "The sheet of a workbook.")] = None
+    add_duplicates: Annotated[
+        bool, Option("--add-duplicates", help="Add up rows for the same region and date.")
+    ] = False
+    week_calendar: Annotated[
+        Literal["iso", "mmwr"] | None, Option(help="The calendar of week numbers.")
+    ] = None
+    locations: Annotated[
+        str | None,
+        _text("FILE", "A table of location with location_name, population, lat, lon or country."),
+    ] = None
+
+    def read(self, files: list[str], as_of: date | None = None) -> "Panel":
+        from epivane.surveillance.reading import ReadOptions, read_panel
+
+        filters = [condition.partition("=") for condition in self.where or ()]
+        for column, equals, _ in filters:
+            if not equals:
+                raise InputError(f"--where '{column}' has no '='; write it as COLUMN=VALUE.")
+        where = tuple((column, value) for column, _, value in filters)
+        return read_panel(files, ReadOptions(**vars(self) | {"where": where}, as_of=as_of))
+
+    def record(self) -> dict[str, Any]:
+        """For run.json, which may be passed on, so without the user's folders."""
+        return vars(self) | {"locations": self.locations and Path(self.locations).name}
+
+
+@dataclass(frozen=True)
+class Forecasting:
+    """What to forecast."""
+
+    horizon: Annotated[int | None, _text("N", "Periods ahead. [default: 14 days, or 4 weeks]")] = (
+        None
+    )
+    as_of: Annotated[
+        str | None,
+        _text(
+            "YYYY-MM-DD",
+            "The day the forecast is made; nothing from that day on is used. "
+            "[default: the day after the last date]",
+        ),
+    ] = None
+    region: Annotated[
+        list[str] | None,
+        _text("NAME", "Forecast only this region, still learning from all. May be repeated."),
+    ] = None
+    weekly: Annotated[bool, Option("--weekly", help="Forecast weekly totals of daily data.")] = (
+        False
+    )
+    week_ending: Annotated[
+        str | None, _text("WEEKDAY", "The day on which those weeks end. [default: saturday]")
+    ] = None
+    seed: Annotated[int, _text("N", "The same input, options and seed give the same bytes.")] = 0
+
+    def request(self, model: str) -> "Request":
+        from epivane.api.arguments import as_date
+        from epivane.forecasting.request import Request
+
+        return Request(
+            as_of=as_date(self.as_of, "--as-of"),
+            horizon=self.horizon,
+            model=model,
+            regions=tuple(self.region or ()),
+            weekly=self.weekly,
+            week_ending=self.week_ending and self.week_ending.lower(),
+            seed=self.seed,
+        )
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer each field of a dataclass parameter as an option, and hand the command the group."""
+    parameters, groups = [], {}
+    for parameter in inspect.signature(command).parameters.values():
+        if parameter.annotation in (Reading, Forecasting):
+            groups[parameter.name] = parameter.annotation
+            parameters += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @wraps(command)
+    def grouped(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+        command(**values)
+
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    grouped.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    grouped.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return grouped

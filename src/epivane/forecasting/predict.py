@@ -1,0 +1,68 @@
+"""Quantiles for every region, from the model asked for or from one that stands in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epivane.arrays import Floats
+from epivane.models import catalogue
+from epivane.models.history import History
+from epivane.models.levels import LEVELS
+from epivane.models.protocol import Model, Window
+from epivane.wording import counted
+
+# Counts that ended longer ago than this say nothing about the weeks to come.
+STALEST_DAYS = 182
+_DIGITS_OF_A_RATE = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    quantiles: Floats
+    """Regions x windows x `LEVELS`: finite, ordered and not negative, or NaN for no forecast."""
+    models: list[str | None]
+    notes: list[str | None]
+
+
+def predict(
+    name: str, model: Model | None, history: History, windows: list[Window], seed: int
+) -> Prediction:
+    regions = len(history.behind)
+    quantiles = np.full((regions, len(windows), len(LEVELS)), np.nan)
+    models: list[str | None] = [None] * regions
+    age = (history.behind + min(window.first for window in windows) - 1) * history.period.days
+    waiting = (history.observed > 0) & (age <= STALEST_DAYS)
+    for candidate in dict.fromkeys((name, *catalogue.FALLBACKS)):
+        if not waiting.any():
+            break
+        ready = model if candidate == name else catalogue.fit(candidate, history, seed)
+        if ready is None:
+            continue
+        answer = ready.forecast(history, windows)
+        for region in np.flatnonzero(waiting & np.isfinite(answer).all(axis=(1, 2))):
+            quantiles[region], models[region], waiting[region] = answer[region], candidate, False
+    notes = [
+        None if used == name else _note(name, model is None, used, history, region, age[region])
+        for region, used in enumerate(models)
+    ]
+    return Prediction(_tidy(quantiles, history), models, notes)
+
+
+def _note(
+    name: str, unfit: bool, used: str | None, history: History, region: int, age: float
+) -> str:
+    periods = counted(int(history.observed[region]), history.period.value)
+    if used is None and not history.observed[region]:
+        return "No period's count is known: one running total does not give a count."
+    if used is None:
+        return f"Its counts end {age:,.0f} days before the forecast, which is too long ago."
+    if unfit:
+        return f"The data hold too little history for {name} to learn from, so {used} was used."
+    return f"Too few recent counts for {name} ({periods} in all), so {used} was used."
+
+
+def _tidy(quantiles: Floats, history: History) -> Floats:
+    digits = 0 if history.whole_numbers else _DIGITS_OF_A_RATE
+    # Adding zero turns -0.0 into 0.0.
+    tidy: Floats = np.sort(quantiles.clip(0)).round(digits) + 0.0
+    return tidy

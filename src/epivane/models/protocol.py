@@ -1,0 +1,30 @@
+"""The one interface that every model has."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from epivane.arrays import Floats
+from epivane.models.history import History
+
+
+@dataclass(frozen=True)
+class Window:
+    """A run of periods whose total is wanted. Period 1 is the first after the history ends.
+
+    A week that has already begun has `first` below 1.
+    """
+
+    first: int
+    last: int
+
+    @property
+    def length(self) -> int:
+        return self.last - self.first + 1
+
+
+class Model(Protocol):
+    """A model that is ready to forecast. Whatever it had to learn, it learned when it was made."""
+
+    def forecast(self, history: History, windows: list[Window]) -> Floats:
+        """Quantiles as regions x windows x `LEVELS`; NaN for a region that it cannot model."""
+        ...

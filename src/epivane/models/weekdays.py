@@ -1,0 +1,107 @@
+"""How a region's week is shared among its days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epivane.arrays import (
+    Floats,
+    Mask,
+    lagged,
+    median_of_known,
+    ratio,
+    take,
+    trailing_mean,
+    weighted_mean,
+)
+from epivane.models.history import History
+from epivane.surveillance.calendar import DAYS_PER_WEEK
+
+_WEEKS_USED = 16
+# Each candidate pattern is the median over this many weeks. A flat pattern competes with them.
+_MEMORIES = (1, 3, 5, 10)
+_WEEKS_JUDGED = 6
+# A candidate whose recent error is 10% larger gets half the weight.
+_SHARPNESS = 7
+# How much less each earlier week says about which days go unreported.
+_SILENCE_DECAY = 0.6
+# The spread of a day around its expected share, on the log scale, before any has been seen.
+_PRIOR_NOISE = 0.15
+_PRIOR_DAYS = 4
+_MEAN_DEVIATION_TO_SD = 1.25
+
+
+@dataclass(frozen=True, eq=False)
+class WeekdayPattern:
+    """Regions x 7; column 0 is the weekday of the first day after the history."""
+
+    factor: Floats
+    """A reported day's count over the week's mean count."""
+    silence: Floats
+    """The chance that the day has no report."""
+    noise: Floats
+    """Per region: the log-scale spread of a day around its share, beyond count noise."""
+
+
+def weekday_pattern(history: History) -> WeekdayPattern:
+    days = np.arange(-_WEEKS_USED * DAYS_PER_WEEK, 0) + len(history.dates)
+    # A late region is read from its own last weeks, on the same weekdays as the rest.
+    days = days - (history.behind // DAYS_PER_WEEK * DAYS_PER_WEEK)[:, None]
+    shape = (len(days), _WEEKS_USED, DAYS_PER_WEEK)
+    trend = _trend(take(history.repaired.counts, days) / history.unit).reshape(shape)
+    arrivals = take(history.repaired.arrivals, days).reshape(shape) / history.unit
+    silent: Mask = take(history.repaired.silent.astype(float), days).reshape(shape) == 1
+    shares = np.where(silent, np.nan, ratio(arrivals, trend))
+
+    recency = _SILENCE_DECAY ** np.arange(_WEEKS_USED)[::-1, None]
+    silence = weighted_mean(np.where(np.isnan(arrivals + trend), np.nan, silent), recency, axis=1)
+    silence = np.nan_to_num(silence)
+    factors = _blended_factors(shares, trend)
+    factor = ratio(factors[:, -1], (factors[:, -1] * (1 - silence)).mean(axis=1, keepdims=True), 1)
+    judged = slice(-_WEEKS_JUDGED, None)
+    return WeekdayPattern(
+        factor, silence, _noise(shares[:, judged], factors[:, :-1], trend[:, judged])
+    )
+
+
+def _trend(counts: Floats) -> Floats:
+    """The centred weekly mean, carried to the last days at the last week's growth."""
+    half = DAYS_PER_WEEK // 2
+    mean = trailing_mean(counts, DAYS_PER_WEEK)
+    trend = lagged(mean, -half)
+    growth = np.nan_to_num(np.log((mean[:, -1] + 1) / (mean[:, -1 - DAYS_PER_WEEK] + 1)))
+    steps = np.arange(1, half + 1) / DAYS_PER_WEEK
+    trend[:, -half:] = mean[:, -1:] * np.exp(growth[:, None] * steps)
+    return trend
+
+
+def _blended_factors(shares: Floats, trend: Floats) -> Floats:
+    """Factors for each judged week and the next, weighting candidates by their recent errors."""
+    ends = range(_WEEKS_USED - _WEEKS_JUDGED, _WEEKS_USED + 1)
+    medians = np.array(
+        [[median_of_known(shares[:, end - weeks : end], 1) for end in ends] for weeks in _MEMORIES]
+    ).transpose(0, 2, 1, 3)
+    candidates = np.nan_to_num(np.concatenate([np.ones_like(medians[:1]), medians]), nan=1)
+    for shorter in range(len(_MEMORIES) - 1, 0, -1):
+        gap = np.isnan(medians[shorter - 1])
+        candidates[shorter][gap] = candidates[shorter + 1][gap]
+    misses = np.abs(candidates[:, :, :-1] - shares[:, -_WEEKS_JUDGED:])
+    recency = 0.8 ** np.arange(_WEEKS_JUDGED)[::-1, None]
+    errors = np.nansum(misses * recency, axis=(2, 3)) + 0.01
+    weights = (errors / errors.min(axis=0)) ** -_SHARPNESS
+    blended = (candidates * (weights / weights.sum(axis=0))[:, :, None, None]).sum(axis=0)
+    # With a handful of cases a day, a median share is mostly noise.
+    evidence = np.nansum(trend[:, -_WEEKS_JUDGED:], axis=(1, 2))[:, None, None]
+    factors: Floats = 1 + (blended - 1) * evidence**2 / (evidence**2 + 150**2)
+    return factors
+
+
+def _noise(shares: Floats, factors: Floats, trend: Floats) -> Floats:
+    misses = np.abs(np.log((shares * trend + 1) / (factors * trend + 1))).reshape(len(shares), -1)
+    count_variance = (factors * trend / (factors * trend + 1) ** 2).reshape(misses.shape)
+    days = np.isfinite(misses).sum(axis=1)
+    even = np.ones(misses.shape[1])
+    variance = (_MEAN_DEVIATION_TO_SD * weighted_mean(misses, even, axis=1)) ** 2
+    excess = np.nan_to_num(variance - weighted_mean(count_variance, even, axis=1)).clip(0)
+    noise: Floats = np.sqrt((days * excess + _PRIOR_DAYS * _PRIOR_NOISE**2) / (days + _PRIOR_DAYS))
+    return noise

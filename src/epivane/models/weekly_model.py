@@ -1,0 +1,120 @@
+"""The base of models that forecast weekly totals: turns those into days and partial weeks."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy.special import ndtri
+
+from epivane.arrays import Floats, take
+from epivane.models.history import History
+from epivane.models.levels import LEVELS, MEDIAN, NORMAL_SCORES, at_scores
+from epivane.models.protocol import Window
+from epivane.models.weekdays import WeekdayPattern, weekday_pattern
+from epivane.models.weeks import Weeks, weeks_of
+
+WEEKS_AHEAD = 6
+"""Models forecast this far. Beyond it the median levels off and the spread keeps growing."""
+_LATE_DAMPING = 0.6
+_WIDEST_LOG_SPREAD = 9.0
+
+# A lattice rule stands in for random draws: 233 even points in four dimensions.
+_DRAWS = (np.arange(233)[:, None] * np.array([1, 89, 53, 19]) % 233 + 0.5) / 233
+_LEVEL_SCORES, _NOISE_SCORES, _COUNT_SCORES = ndtri(_DRAWS[:, :3]).T
+_SILENCE_DRAWS = _DRAWS[:, 3]
+
+
+class WeeklyModel(ABC):
+    """A `Model` that only has to say how the weekly total will move."""
+
+    @abstractmethod
+    def changes(self, weeks: Weeks, regions: np.ndarray, origins: np.ndarray) -> Floats:
+        """Quantiles of the reported log total less `weeks.level`, from each region and origin.
+
+        The shape is origins x `WEEKS_AHEAD` x `LEVELS`.
+        """
+
+    def forecast(self, history: History, windows: list[Window]) -> Floats:
+        path = self.path(history)
+        pattern = weekday_pattern(history) if history.period.per_week > 1 else None
+        totals = [_window_total(history, path, pattern, window) for window in windows]
+        return np.stack(totals, axis=1)
+
+    def path(self, history: History) -> Floats:
+        """Log totals for each region's last week and those after it; NaN if it has too little."""
+        per_week = history.period.per_week
+        path = np.full((len(history.behind), WEEKS_AHEAD + 1, len(LEVELS)), np.nan)
+        enough = history.observed >= max(per_week, 2)
+        offsets = np.unique(history.behind[enough] % per_week).tolist()
+        for offset, weeks in zip(offsets, weeks_of(history, offsets), strict=True):
+            regions = np.flatnonzero(enough & (history.behind % per_week == offset))
+            origins = len(weeks.dates) - 1 - history.behind[regions] // per_week
+            usable = weeks.usable[regions, origins]
+            regions, origins = regions[usable], origins[usable]
+            if len(regions):
+                path[regions] = weeks.level[regions, origins, None, None]
+                path[regions, 1:] += np.sort(self.changes(weeks, regions, origins))
+        return path
+
+
+def _at_lead(path: Floats, lead: Floats) -> Floats:
+    """Log quantiles of the week that ends `lead` weeks, whole or not, after each region's last."""
+    within = lead.clip(0, WEEKS_AHEAD)
+    lower = np.minimum(within.astype(int), WEEKS_AHEAD - 1)
+    share = (within - lower)[:, None]
+    regions = np.arange(len(path))
+    quantiles = path[regions, lower] * (1 - share) + path[regions, lower + 1] * share
+    beyond = (lead - within).clip(0)[:, None]
+    median = quantiles[:, [MEDIAN]]
+    last_step = path[:, -1, [MEDIAN]] - path[:, -2, [MEDIAN]]
+    drift = last_step * _LATE_DAMPING * (1 - _LATE_DAMPING**beyond) / (1 - _LATE_DAMPING)
+    spread = (quantiles - median) * np.sqrt(1 + beyond / WEEKS_AHEAD)
+    extended: Floats = median + drift + spread.clip(-_WIDEST_LOG_SPREAD, _WIDEST_LOG_SPREAD)
+    return extended
+
+
+def _window_total(
+    history: History, path: Floats, pattern: WeekdayPattern | None, window: Window
+) -> Floats:
+    """What is already known of the window, plus a forecast of the rest."""
+    if pattern is None:
+        return np.expm1(_at_lead(path, window.last + history.behind * 1.0)).clip(0) * history.unit
+    week = history.period.per_week
+    days = np.arange(window.first, window.last + 1)
+    unknown = days > -history.behind[:, None]
+    positions = np.broadcast_to(len(history.dates) - 1 + days, unknown.shape)
+    past = take(history.reported, positions)
+    # A day that is missing from the known part is forecast like the days to come.
+    unknown |= np.isnan(past)
+    known = np.where(unknown, 0, past).sum(axis=1, keepdims=True)
+    length = np.maximum(unknown.sum(axis=1), 1)
+    middle = (days * unknown).sum(axis=1) / length + history.behind
+    log_week = _at_lead(path, (middle + week // 2) / week)
+
+    whole = unknown.sum(axis=1) == week
+    total = np.expm1(log_week).clip(0)
+    if not whole.all():
+        total[~whole] = _part_of_week(log_week, pattern, (days - 1) % week, unknown)[~whole]
+    reported: Floats = known + total * history.unit
+    return reported
+
+
+def _part_of_week(
+    log_week: Floats, pattern: WeekdayPattern, weekdays: np.ndarray, wanted: np.ndarray
+) -> Floats:
+    """Quantiles of some days' total, with their share of the week, day noise and count noise."""
+    week = pattern.factor.shape[1]
+    factor, silence = pattern.factor[:, weekdays], pattern.silence[:, weekdays]
+    nothing = np.where(wanted, silence, 1).prod(axis=1, keepdims=True)
+    share = (wanted * factor * (1 - silence)).sum(axis=1, keepdims=True) / week
+    share /= np.maximum(1 - nothing, 1e-9)
+    length = np.maximum(wanted.sum(axis=1, keepdims=True), 1)
+    # The week's quantiles already hold the noise of its total; add only that of the split.
+    split = (1 - share).clip(0)
+    noise = pattern.noise[:, None] * np.sqrt(np.maximum(split, 0.1) / length)
+    mean = np.expm1(at_scores(log_week, NORMAL_SCORES, _LEVEL_SCORES)).clip(0) * share
+    mean *= np.exp(noise * _NOISE_SCORES)
+    # The Cornish-Fisher form of Poisson quantiles.
+    skew = np.minimum(mean * 3, 1) * split * (_COUNT_SCORES**2 - 1) / 6
+    draws = (mean + np.sqrt(mean * split) * _COUNT_SCORES + skew).clip(0)
+    draws = np.sort(np.where(nothing > _SILENCE_DRAWS, 0, draws))
+    return at_scores(draws, np.sort(_LEVEL_SCORES), NORMAL_SCORES)

@@ -1,0 +1,108 @@
+"""Daily and weekly histories alike as weekly totals, in which weekdays cancel out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epivane.arrays import (
+    Dates,
+    Floats,
+    Mask,
+    interpolated,
+    lagged,
+    latest_true,
+    median_of_known,
+    ratio,
+    take,
+    trailing_max,
+    trailing_sum,
+)
+from epivane.models.history import History
+
+_RECENT_DAYS = (1, 2, 4)
+_HABIT_WEEKS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Weeks:
+    """Regions x weeks. Totals are on the scale log(1 + x), and a column uses no later column."""
+
+    dates: Dates
+    level: Floats
+    """The repaired total as of the latest report; gaps inside a series are interpolated."""
+    reported: Floats
+    """The total as reported; NaN where it is not known."""
+    usable: Mask
+    """Weeks that a forecast can start from."""
+    within_week: dict[str, Floats]
+    """What single days add to the weekly totals; empty for weekly data."""
+    population: Floats
+    is_total: Mask
+
+
+def weeks_of(history: History, offsets: list[int]) -> list[Weeks]:
+    """For each offset, the weeks that end that many periods before the history does."""
+    per_week = history.period.per_week
+    counts = history.repaired.counts / history.unit
+    latest_report = latest_true(~history.repaired.silent)
+    waited = np.arange(counts.shape[1]) - latest_report
+    total = take(_weekly_total(counts, per_week), latest_report)
+    level = np.log1p(np.where(waited < per_week, total, np.nan))
+    reported = np.where(history.reported < 0, history.repaired.arrivals, history.reported)
+    reported = np.log1p(_weekly_total(reported / history.unit, per_week))
+    # A week's total is not known before its last day is.
+    usable = np.isfinite(level) & np.isfinite(history.reported)
+    reported[np.isnan(history.reported)] = np.nan
+    level = interpolated(np.where(usable, level, np.nan))
+    signals = _within_week(history, level, waited.astype(float)) if per_week > 1 else {}
+    columns = [
+        slice((counts.shape[1] - 1 - offset) % per_week, None, per_week) for offset in offsets
+    ]
+    return [
+        Weeks(
+            dates=history.dates[weeks],
+            level=level[:, weeks],
+            reported=reported[:, weeks],
+            usable=usable[:, weeks],
+            within_week={name: signal[:, weeks] for name, signal in signals.items()},
+            population=history.population,
+            is_total=history.is_total,
+        )
+        for weeks in columns
+    ]
+
+
+def _weekly_total(counts: Floats, per_week: int) -> Floats:
+    """The trailing week's total, scaled up for gaps if most of the week is known."""
+    known = trailing_sum(np.isfinite(counts).astype(float), per_week)
+    total = ratio(trailing_sum(counts, per_week).clip(0) * per_week, known)
+    return np.where(known > per_week / 2, total, np.nan)
+
+
+def _within_week(history: History, level: Floats, waited: Floats) -> dict[str, Floats]:
+    week = history.period.per_week
+    counts = history.repaired.counts / history.unit
+    counts = np.where(history.repaired.silent, np.nan, counts)
+    before = lagged(counts, week)
+    paired = np.isfinite(counts + before)
+    counts_paired, before = np.where(paired, counts, np.nan), np.where(paired, before, np.nan)
+    growth = level - lagged(level, week)
+    # A few cases added at the week's own growth keep a quiet day from looking like a turn.
+    cushion = 2 + 0.02 * np.expm1(lagged(level, week))
+
+    def surprise(now: Floats, earlier: Floats) -> Floats:
+        return np.log((now.clip(0) * np.exp(-growth) + cushion) / (earlier.clip(0) + cushion))
+
+    signals = {
+        f"turn_{days}": surprise(trailing_sum(counts_paired, days), trailing_sum(before, days))
+        for days in _RECENT_DAYS
+    }
+    daily = surprise(counts_paired, before)
+    signals["turn_median"] = median_of_known(np.stack([lagged(daily, d) for d in range(week)]), 0)
+    signals["day_noise"] = trailing_sum(np.abs(daily), 2 * week) / (2 * week)
+    share = ratio(trailing_max(counts, week), np.expm1(level) + week)
+    signals["largest_day"] = share - (lagged(share, week) + lagged(share, 2 * week)) / 2
+    signals["waited"] = waited / week
+    silent = history.repaired.silent.astype(float)
+    signals["silent_share"] = trailing_sum(silent, _HABIT_WEEKS * week) / (_HABIT_WEEKS * week)
+    return signals

@@ -1,0 +1,82 @@
+"""The demo's outbreak: made-up regions, two waves, and the usual reporting trouble."""
+
+import hashlib
+
+import numpy as np
+
+from epivane.arrays import Dates, Floats
+from epivane.simulation.epidemic import infections
+from epivane.surveillance.calendar import Period, weekdays
+from epivane.surveillance.panel import Measure, Panel, Place, Source
+
+_POPULATIONS = {
+    "Capital": 3_100_000,
+    "Central Plains": 1_250_000,
+    "Delta": 940_000,
+    "East Coast": 1_900_000,
+    "Far North": 210_000,
+    "Forest Belt": 530_000,
+    "Highlands": 380_000,
+    "Islands": 120_000,
+    "Lake District": 720_000,
+    "Mining Basin": 1_100_000,
+    "South Valley": 1_500_000,
+    "West Coast": 2_200_000,
+}
+_FIRST_DAY, _DAYS = np.datetime64("2024-03-04"), 322
+_HOLIDAYS = np.array(["2024-05-01", "2024-08-15", "2024-11-01", "2024-12-25"], "datetime64[D]")
+_WEEKDAY_SHARES = np.array([0.95, 1.25, 1.2, 1.1, 1.05, 0.8, 0.65])
+_REPORTED_SHARE = 0.25
+_HOLIDAY_SHARE = 0.35
+_OVERDISPERSION = 0.06
+
+
+def demo_panel(seed: int) -> Panel:
+    course, reporting = np.random.default_rng(seed).spawn(2)
+    population = np.array(list(_POPULATIONS.values()), dtype=float)
+    dates = Period.DAY.shift(_FIRST_DAY, np.arange(_DAYS))
+    infected = infections(
+        _reproduction(course, len(population)),
+        population,
+        imports=population[:, None] * 4e-6,
+        generation_days=4.5,
+        immunity_days=300,
+        random=course,
+    )
+    counts = _reported(infected, dates, reporting)
+    understood = (("Origin", f"epivane's outbreak simulator, seed {seed}; no real place or case"),)
+    digest = hashlib.sha256(counts.tobytes()).hexdigest()
+    return Panel(
+        locations=tuple(_POPULATIONS),
+        dates=dates,
+        period=Period.DAY,
+        measure=Measure("cases", counts),
+        places=tuple(Place(population=float(people)) for people in population),
+        sources=(Source("simulated outbreak", digest, understood, simulated=True),),
+    )
+
+
+def _reproduction(random: np.random.Generator, regions: int) -> Floats:
+    """A spring wave, a quiet summer, and a winter wave that reaches the regions in turn."""
+    day = np.arange(_DAYS)
+    spring = random.normal(35, 8, (regions, 1))
+    winter = random.permutation(np.linspace(252, 318, regions))[:, None]
+    waves = 0.45 * np.exp(-(((day - spring) / 38) ** 2)) + 0.6 * np.exp(
+        -(((day - winter) / 30) ** 2)
+    )
+    drift = random.normal(0, 0.004, (regions, _DAYS)).cumsum(axis=1)
+    reproduction: Floats = (0.9 + waves) * np.exp(drift - drift.mean(axis=1, keepdims=True))
+    return reproduction
+
+
+def _reported(infected: Floats, dates: Dates, random: np.random.Generator) -> Floats:
+    expected = infected * _REPORTED_SHARE * _WEEKDAY_SHARES[weekdays(dates)]
+    for holiday in np.flatnonzero(np.isin(dates, _HOLIDAYS)):
+        expected[:, holiday + 1] += expected[:, holiday] * (1 - _HOLIDAY_SHARE) / 2
+        expected[:, holiday] *= _HOLIDAY_SHARE
+    counts = random.poisson(expected * random.lognormal(0, _OVERDISPERSION, expected.shape)) * 1.0
+    row = list(_POPULATIONS).index
+    backlog = counts[row("Mining Basin")]
+    backlog[-10] += round(9 * backlog[-17:-10].mean())
+    counts[row("Highlands"), -33:-30] = np.nan
+    return counts

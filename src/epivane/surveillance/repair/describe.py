@@ -1,0 +1,112 @@
+"""Puts repairs into words: one finding per kind and region."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epivane.arrays import Ints
+from epivane.surveillance.calendar import WEEKDAYS, Period, to_date, weekdays
+from epivane.surveillance.findings import Finding, Kind
+from epivane.surveillance.panel import Panel
+from epivane.surveillance.repair.pipeline import Repaired
+from epivane.surveillance.repair.silences import LONGEST_SILENCE_WEEKS
+from epivane.surveillance.repair.totals import total_regions
+from epivane.wording import counted, listed
+
+_DATES_NAMED = 4
+_WEEKS_TO_SHOW_A_HABIT = 3
+
+
+def findings_of(panel: Panel, repaired: Repaired) -> tuple[Finding, ...]:
+    """Everything noticed in reading and in repair, the most serious kind first."""
+    findings = [*panel.findings, *_late_regions(panel), *_totals(panel)]
+    for kind, flags in repaired.flags.items():
+        for region in np.flatnonzero(flags.any(axis=1)):
+            periods = np.flatnonzero(flags[region])
+            seen, done = _sentences(kind, panel, repaired, int(region), periods)
+            last_date = to_date(panel.dates[periods[-1]])
+            findings.append(Finding(kind, seen, done, panel.locations[region], last_date))
+    order = list(Kind)
+    return tuple(sorted(findings, key=lambda finding: order.index(finding.kind)))
+
+
+def _sentences(
+    kind: Kind, panel: Panel, repaired: Repaired, region: int, periods: Ints
+) -> tuple[str, str]:
+    unit, dates, last = panel.period.value, _dates(panel, periods), periods[-1]
+    span = counted(len(periods), unit)
+    match kind:
+        case Kind.NOT_REPORTING:
+            seen = f"Zeros for {span} from {panel.dates[periods[0]]}, after much larger counts."
+            if np.isnan(repaired.counts[region, last]):
+                return seen, "They are treated as missing, not as a fall."
+            return seen, (
+                f"After {LONGEST_SILENCE_WEEKS} weeks the forecast expects more zeros; "
+                "it says nothing about the epidemic."
+            )
+        case Kind.BACKLOG:
+            excess = np.nansum(panel.counts[region, periods] - repaired.arrivals[region, periods])
+            seen = f"About {excess:,.0f} more than usual on {dates}."
+            return seen, "The excess is left out of the trend."
+        case Kind.BLIP:
+            seen = f"A jump and a drop that cancel out, from {dates}."
+            return seen, f"The {unit}s between the right totals share their counts evenly."
+        case Kind.REVISED_DOWN:
+            drop = -np.nansum(panel.counts[region, periods])
+            seen = f"The total fell by {drop:,.0f} on {dates}."
+            return seen, f"The drop is taken from earlier {unit}s, so the final total is kept."
+        case Kind.BATCHED:
+            seen = _weekly_habit(panel, repaired, region) or (
+                f"Zeros between much larger counts on {span}: {dates}."
+            )
+            return seen, "The zeros are not counts: each report is spread over the time it covers."
+        case Kind.OPENING_TOTAL:
+            seen = f"The first total, on {dates}, is {panel.measure.reported[region, last]:,.0f}."
+            return seen, f"It is not counted as one {unit}'s {panel.measure.name}."
+        case _:
+            seen = f"No count for {span}: {dates}."
+            if repaired.silent[region, periods].all():
+                return seen, "The rise to the next total is spread over each gap."
+            return seen, "A gap is treated as unknown, not as zero."
+
+
+def _dates(panel: Panel, periods: Ints) -> str:
+    """The latest few dates, with runs of them as ranges."""
+    runs = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
+    named = [
+        f"{panel.dates[run[0]]}" + (f" to {panel.dates[run[-1]]}" if len(run) > 1 else "")
+        for run in runs[-_DATES_NAMED:]
+    ]
+    if len(runs) > _DATES_NAMED:
+        named.append(counted(len(runs) - _DATES_NAMED, "earlier time"))
+    return listed(named, len(named))
+
+
+def _weekly_habit(panel: Panel, repaired: Repaired, region: int) -> str | None:
+    """Say so if daily reports have turned into one a week."""
+    reports = np.flatnonzero(repaired.arrivals[region] > 0)
+    if panel.period is not Period.DAY or len(reports) <= _WEEKS_TO_SHOW_A_HABIT:
+        return None
+    weekly = int((np.diff(reports)[::-1] == panel.period.per_week).cumprod().sum())
+    if weekly < _WEEKS_TO_SHOW_A_HABIT:
+        return None
+    weekday = WEEKDAYS[weekdays(panel.dates)[reports[-1]]].title()
+    return f"From {panel.dates[reports[-weekly - 1] + 1]} each {weekday} carries its whole week."
+
+
+def _late_regions(panel: Panel) -> Iterator[Finding]:
+    known = np.isfinite(panel.measure.reported)
+    behind = known[:, ::-1].argmax(axis=1)
+    for region in np.flatnonzero(behind > behind.min()):
+        last = to_date(panel.dates[-1 - behind[region]])
+        lag = counted(int(behind[region] - behind.min()), panel.period.value)
+        seen = f"The last count is for {last}, {lag} before the newest in the file."
+        done = "A forecast has to reach further, so its intervals are wider."
+        yield Finding(Kind.LATE, seen, done, panel.locations[region], last)
+
+
+def _totals(panel: Panel) -> Iterator[Finding]:
+    for region in np.flatnonzero(total_regions(panel.counts)):
+        seen = "Its counts are the sum of the other regions."
+        done = "It is forecast, but never added to them."
+        yield Finding(Kind.TOTAL_REGION, seen, done, panel.locations[region])
