@@ -1,0 +1,86 @@
+"""Tell running totals from new counts, by the values as well as the name."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epivane.arrays import Floats
+from epivane.surveillance.reading.notes import Notes
+from epivane.surveillance.reading.vocabulary import CUMULATIVE, NEW, TOTAL
+from epivane.tables.table import quoted
+
+# Totals fall only when corrected; new counts fall in about half of their changes.
+_TOTALS_FALL_AT_MOST = 0.1
+_COUNTS_FALL_AT_LEAST = 0.25
+# With fewer changes the values say nothing, and with fewer than the second they prove nothing.
+_FEWEST_CHANGES = 5
+_CONVINCING_CHANGES = 60
+# Evenly spread regions show a table's habit as well as all of them do.
+_SAMPLE_REGIONS = 300
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    changes: int
+    falls: int
+    falls_in_a_row: int
+
+    @classmethod
+    def of(cls, reported: Floats) -> "_Evidence":
+        sample = reported[:: 1 + len(reported) // _SAMPLE_REGIONS]
+        known = np.isfinite(sample)
+        steps = np.diff(sample[known])
+        steps = steps[(np.diff(np.nonzero(known)[0]) == 0) & (steps != 0)]
+        falls = steps < 0
+        return cls(len(steps), int(falls.sum()), int((falls[1:] & falls[:-1]).sum()))
+
+    @property
+    def cumulative(self) -> bool | None:
+        if self.changes < _FEWEST_CHANGES:
+            return None
+        # A smooth wave just past its peak has few falls too, but they follow each other.
+        declining = self.falls_in_a_row >= max(self.falls / 2, 2)
+        if declining or self.falls >= _COUNTS_FALL_AT_LEAST * self.changes:
+            return False
+        return True if self.falls <= _TOTALS_FALL_AT_MOST * self.changes else None
+
+
+def is_cumulative(
+    reported: Floats, name: str, notes: Notes, target: bool | None = None
+) -> tuple[bool, str]:
+    """The verdict and its reason. A sibling with nothing to go by follows the `target`."""
+    evidence = _Evidence.of(reported)
+    values = evidence.cumulative
+    behaviour = f"the values fall in {evidence.falls:,} of {evidence.changes:,} changes"
+    convincing = evidence.changes >= _CONVINCING_CHANGES
+    named = _named_cumulative(name)
+    if named is None and values is None and target is not None:
+        return target, "like the other counts"
+    if named is None:
+        verdict, reason = bool(values), behaviour
+        doubtful = (values is None and evidence.changes > 0) or (verdict and not convincing)
+    elif named and values is False and (convincing or not CUMULATIVE.occur_in(name)):
+        # 'Total' often means 'of all ages', not 'so far'.
+        verdict, reason, doubtful = False, f"despite the name, {behaviour}", True
+    else:
+        verdict, reason = named, "as the name says"
+        doubtful = values is not None and values != named and (named or convincing)
+    if doubtful and target is None:
+        other = "--incident" if verdict else "--cumulative"
+        notes.assumed(
+            f"{quoted(name)} may hold running totals or new counts: {behaviour}.",
+            f"It is read as {describe(verdict)}; {other} changes that.",
+        )
+    return verdict, reason
+
+
+def describe(cumulative: bool) -> str:
+    return "cumulative totals" if cumulative else "new counts"
+
+
+def _named_cumulative(name: str) -> bool | None:
+    if CUMULATIVE.occur_in(name):
+        return True
+    if NEW.occur_in(name):
+        return False
+    return True if TOTAL.occur_in(name) else None

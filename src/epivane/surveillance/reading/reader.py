@@ -1,0 +1,69 @@
+"""Read one or more sources into one Panel."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from epivane.errors import InputError
+from epivane.surveillance.panel import Panel
+from epivane.surveillance.reading.combining import combine
+from epivane.surveillance.reading.measures import NoSuchMeasureError
+from epivane.surveillance.reading.options import ReadOptions
+from epivane.surveillance.reading.places import with_locations
+from epivane.surveillance.reading.shapes import NothingKnownError
+from epivane.surveillance.reading.single import read_single
+from epivane.tables import Table, TableSource, read_table
+
+
+def read_panel(sources: Sequence[TableSource], options: ReadOptions) -> Panel:
+    """The first source gives the target, unless `value_column` is found only in a later one."""
+    if not sources:
+        raise InputError("There is nothing to read; name a file of counts.")
+    tables = [read_table(s, encoding=options.encoding, sheet=options.sheet) for s in sources]
+    if len(tables) == 1:
+        panel = read_single(tables[0], options)
+    else:
+        panel = combine(_read_each(tables, options), options.add_duplicates)
+    if options.locations is not None:
+        panel = with_locations(panel, read_table(options.locations))
+    return panel
+
+
+def _read_each(tables: list[Table], options: ReadOptions) -> list[Panel]:
+    """The target's Panel first. A file that lies wholly after the as-of date is passed over."""
+    panels: list[Panel] = []
+    others: list[Table] = []
+    errors: list[InputError] = []
+    for table in tables:
+        target = panels[0].measure.name if panels else None
+        try:
+            panels.append(read_single(table, _applicable(options, table, tables), target))
+        except NoSuchMeasureError as error:
+            others.append(table)
+            errors.append(error)
+        except NothingKnownError as error:
+            # Without the first file, another measure would silently become the target.
+            if not panels and not options.value_column:
+                raise
+            errors.insert(0, error)
+    if not panels:
+        raise errors[0]
+    for table in others:
+        own = replace(_applicable(options, table, tables), value_column=None)
+        panels.append(read_single(table, own, panels[0].measure.name))
+    return panels
+
+
+def _applicable(options: ReadOptions, table: Table, tables: list[Table]) -> ReadOptions:
+    """Drop the options that name a column which only other tables have."""
+
+    def applies(column: str | None) -> bool:
+        if column is None or table.find(column):
+            return True
+        return not any(other.find(column) for other in tables)
+
+    return replace(
+        options,
+        date_column=options.date_column if applies(options.date_column) else None,
+        region_column=options.region_column if applies(options.region_column) else None,
+        where=tuple(pair for pair in options.where if applies(pair[0])),
+    )

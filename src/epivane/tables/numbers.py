@@ -1,0 +1,108 @@
+"""Read a column of numbers, however its decimals and thousands are marked."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from epivane.arrays import Floats
+from epivane.errors import InputError
+from epivane.tables.table import Table, quoted
+
+MISSING = frozenset(
+    ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "nd", "n.d.", "x", "н/д")
+) | {"-", "--", "–", "—", ".", "..", "...", "…", ":"}
+_THOUSANDS_MARK = {",": r"\.", ".": ","}
+_SPACES = r"[ \u00a0\u202f\u2009'’]"
+# Beyond this, floats no longer hold every whole number; no count comes near.
+_LARGEST = 2.0**53
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    values: Floats
+    """NaN where the cell is empty or says that it is missing."""
+    assumed: str | None = None
+    """How marks were read that could be decimal marks or thousands marks."""
+
+
+def read_numbers(table: Table, column: str, *, whole: bool = False) -> Numbers:
+    """With `whole`, the column is expected to hold counts, so '1,234' is likely 1234."""
+    cells = table.frame[column]
+    if not cells.dtype.is_numeric():
+        integers = cells.cast(pl.String).cast(pl.Int64, strict=False)
+        if integers.null_count() > cells.null_count():
+            return _checked(table, column, _from_text(table, column, whole))
+        cells = integers
+    return _checked(table, column, Numbers(cells.cast(pl.Float64).to_numpy()))
+
+
+def looks_numeric(table: Table, column: str) -> bool:
+    """Whether most distinct cells are numbers, so that one typing error hides no column."""
+    cells = table.frame[column].drop_nulls()
+    if cells.dtype != pl.String:
+        return cells.dtype.is_numeric() and not cells.is_empty()
+    texts = cells.unique().str.to_lowercase()
+    texts = texts.filter(~texts.is_in(list(MISSING)))
+    return texts.str.contains(f"{_pattern('.')}|{_pattern(',')}").sum() > len(texts) / 2
+
+
+def _pattern(decimal_mark: str) -> str:
+    grouped = rf"[1-9][0-9]{{0,2}}(?:(?:{_THOUSANDS_MARK[decimal_mark]}|{_SPACES})[0-9]{{3}})+"
+    point = re.escape(decimal_mark)
+    digits = rf"(?:(?:{grouped}|[0-9]+)(?:{point}[0-9]*)?|{point}[0-9]+)"
+    return rf"^[-+−]?{digits}(?:[eE][-+]?[0-9]+)?$"
+
+
+def _parse(texts: pl.Series, decimal_mark: str) -> Floats:
+    bare = texts.str.replace_all(f"{_THOUSANDS_MARK[decimal_mark]}|{_SPACES}", "")
+    bare = bare.str.replace(",", ".", literal=True).str.replace("−", "-", literal=True)
+    values = bare.cast(pl.Float64, strict=False).to_numpy()
+    return np.where(texts.str.contains(_pattern(decimal_mark)).to_numpy(), values, np.nan)
+
+
+def _from_text(table: Table, column: str, whole: bool) -> Numbers:
+    labels, codes = table.labels(column)
+    texts = pl.Series(labels)
+    present = ~texts.str.to_lowercase().is_in(list(MISSING)).to_numpy()
+    usual = table.decimal_mark
+    readings = {mark: _parse(texts, mark) for mark in (usual, "." if usual == "," else ",")}
+    unread = {mark: present & np.isnan(values) for mark, values in readings.items()}
+    fitting = [mark for mark in readings if not unread[mark].any()]
+    if not fitting:
+        row = int(min(unread.values(), key=np.count_nonzero)[codes].argmax())
+        raise InputError(
+            f"{table.place(row)}: {quoted(labels[codes[row]])} in column {quoted(column)} is not "
+            "a number like the others; correct it, or leave the cell empty if it is unknown."
+        )
+    differing = present & (readings["."] != readings[","])
+    if len(fitting) == 1 or not whole or not differing.any():
+        return Numbers(readings[fitting[0]][codes])
+
+    row = int(differing[codes].argmax())
+    example = labels[codes[row]]
+    thousands = np.where(
+        np.abs(readings["."]) > np.abs(readings[","]), readings["."], readings[","]
+    )
+    unmarked = thousands[present & ~differing]
+    # A program that writes three decimals writes them everywhere; one that marks thousands
+    # leaves only the small numbers unmarked.
+    if (usual in example and not len(unmarked)) or (np.abs(unmarked) >= 1000).any():
+        raise InputError(
+            f"{table.place(row)}: {quoted(example)} in column {quoted(column)} may have a decimal "
+            "mark or a thousands mark; save the counts as plain whole numbers."
+        )
+    meaning = f"{quoted(example)} is read as {thousands[codes[row]]:.0f}"
+    return Numbers(thousands[codes], meaning)
+
+
+def _checked(table: Table, column: str, numbers: Numbers) -> Numbers:
+    huge = (numbers.values > _LARGEST) | (numbers.values < -_LARGEST)
+    if huge.any():
+        row = int(huge.argmax())
+        raise InputError(
+            f"{table.place(row)}: {quoted(table.frame[column][row])} in column {quoted(column)} "
+            "is impossibly large; correct it, or leave the cell empty if it is unknown."
+        )
+    return numbers

@@ -1,0 +1,105 @@
+"""The Table: named columns, and for each row its place in the file."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from epivane.arrays import Ints, Mask
+from epivane.errors import InputError
+from epivane.wording import choices
+
+# A message quotes no more of a cell than fits beside the rest of the sentence.
+_QUOTED_CHARACTERS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """One input. Cells of a text file are trimmed text, or null where empty."""
+
+    name: str
+    """Without folder, credentials or query, so that it is safe to show."""
+    frame: pl.DataFrame
+    lines: Ints
+    """Each row's line in a text file, or else its row number; both count from 1."""
+    form: str
+    """How it was stored, such as "text in UTF-8, separated by commas"."""
+    sha256: str = ""
+    line_noun: str = "row"
+    decimal_mark: str = "."
+    """The mark that the file's dialect suggests; its numbers can overrule it."""
+    guessed_encoding: str | None = None
+
+    @property
+    def columns(self) -> list[str]:
+        return self.frame.columns
+
+    def place(self, row: int) -> str:
+        """'cases.csv, line 12'."""
+        return f"{self.name}, {self.line_noun} {self.lines[row]}"
+
+    def find(self, typed: str) -> str | None:
+        """The column that a user means, whatever the letter case and spacing."""
+        if typed in self.columns:
+            return typed
+        return next((name for name in self.columns if folded(name) == folded(typed)), None)
+
+    def require(self, typed: str, flag: str | None = None) -> str:
+        if (column := self.find(typed)) is None:
+            purpose = f" for {flag}" if flag else ""
+            raise InputError(
+                f"{self.name} has no column {quoted(typed)}{purpose}. "
+                + choices(typed, self.columns)
+            )
+        return column
+
+    def filter(self, kept: Mask) -> "Table":
+        if kept.all():
+            return self
+        return replace(self, frame=self.frame.filter(pl.Series(kept)), lines=self.lines[kept])
+
+    def labels(self, column: str) -> tuple[list[str], Ints]:
+        """A column's distinct texts, sorted, and each row's position among them; null is ""."""
+        cells = as_text(self.frame[column]).fill_null("")
+        spellings = cells.unique()
+        tidied = [tidy(spelling) for spelling in spellings]
+        positions = {label: position for position, label in enumerate(sorted(set(tidied)))}
+        lookup = np.array([positions[label] for label in tidied], dtype=np.int32)
+        return list(positions), lookup[cells.cast(pl.Enum(spellings)).to_physical().to_numpy()]
+
+
+def as_text(cells: pl.Series) -> pl.Series:
+    if cells.dtype.is_float():
+        # pandas stores whole-number codes as floats as soon as one is missing.
+        return cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    return cells.cast(pl.String)
+
+
+def tidy(text: str) -> str:
+    """One spelling for texts that look the same: composed accents and plain single spaces."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def folded(text: str) -> str:
+    return tidy(text).casefold()
+
+
+def quoted(text: object) -> str:
+    shown = tidy(str(text))
+    return repr(shown if len(shown) <= _QUOTED_CHARACTERS else shown[:_QUOTED_CHARACTERS] + "…")
+
+
+def column_names(header: Sequence[str]) -> list[str]:
+    """Make names present and distinct: a second 'cases' becomes 'cases (2)'."""
+    names: dict[str, None] = {}
+    seen: Counter[str] = Counter()
+    for position, cell in enumerate(header, start=1):
+        name = base = tidy(cell) or f"unnamed {position}"
+        while name in names:
+            seen[base] += 1
+            name = f"{base} ({seen[base] + 1})"
+        names[name] = None
+    return list(names)

@@ -1,0 +1,57 @@
+"""Write results so that an interrupted run leaves the earlier ones whole."""
+
+import codecs
+import os
+import secrets
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+import polars as pl
+
+from epivane.errors import InputError
+
+# What makes a spreadsheet run a cell as a formula (OWASP, "CSV Injection").
+_FORMULA_START = r"^(\s*[=+\-@]|[\t\r\n])"
+
+
+def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """Write every file under a temporary name, and rename them only when all are complete."""
+    temporary: dict[Path, Path] = {}
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file, not a folder; give another --out.")
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in contents.items():
+            target = folder / name
+            if target.is_dir():
+                raise InputError(f"{target} is a folder; move it, or give another --out.")
+            # Not `tempfile`, whose files only their owner may read.
+            temporary[target] = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
+            with temporary[target].open("xb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+        for target, path in temporary.items():
+            path.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder} ({error.strerror}); "
+            "close any of its files that are open, or give another --out."
+        ) from None
+    finally:
+        for path in temporary.values():
+            with suppress(OSError):
+                path.unlink()
+
+
+def csv_bytes(frame: pl.DataFrame, *, for_spreadsheet: bool = False) -> bytes:
+    """UTF-8 with LF line ends; null and NaN are empty cells."""
+    frame = frame.fill_nan(None)
+    if for_spreadsheet:
+        text = pl.selectors.by_dtype(pl.String) | pl.selectors.categorical() | pl.selectors.enum()
+        frame = frame.with_columns(text.cast(pl.String).str.replace(_FORMULA_START, "'${1}"))
+        frame.columns = pl.Series(frame.columns).str.replace(_FORMULA_START, "'${1}").to_list()
+    data = frame.write_csv(line_terminator="\n").encode()
+    # Excel takes unmarked text for the local code page.
+    return codecs.BOM_UTF8 + data if for_spreadsheet and not data.isascii() else data
