@@ -23,6 +23,7 @@ def region(location, latest=700.0, growth=1.0, trend=None, *, periods=90, **chan
     weeks = (np.arange(-periods, HORIZON) + 4).clip(-60) / 7
     curve = latest / 7 * growth**weeks
     counts = np.random.default_rng(0).poisson(curve[:periods]).astype(float)
+    counts[-7:] = curve[periods - 7 : periods] * latest / curve[periods - 7 : periods].sum()
     chance = CHANCES.get(trend, 0.5)
     fields = {
         "place": Place(),

@@ -56,12 +56,13 @@ def change(share: float) -> str:
 
 
 def chance(probability: float) -> str:
-    """To the nearest 5%, and never certain: '<5%', '60%', '>95%'."""
+    """In steps of 5%, rounded towards even odds and never certain: '<5%', '60%', '>95%'."""
     if not math.isfinite(probability):
         return UNKNOWN
     if probability < 0.05:
         return "<5%"
-    return ">95%" if probability > 0.95 else f"{round(probability * 20) * 5}%"
+    steps = math.trunc(round((probability - 0.5) * 20, 6))
+    return ">95%" if probability > 0.95 else f"{50 + 5 * steps}%"
 
 
 def day(when: date, *, year: bool = True, short: bool = False) -> str:

@@ -21,7 +21,7 @@ def sparkline(past: Floats, ahead: Floats | None = None) -> Markup:
     x = np.linspace(_MARGIN, _WIDTH - _MARGIN, len(line))
 
     def y(values: Floats) -> Floats:
-        return _HEIGHT - _MARGIN - (values / top).clip(0, 1) * (_HEIGHT - 2 * _MARGIN)
+        return np.interp(values, [0, top], [_HEIGHT - _MARGIN, _MARGIN])
 
     paths = [("past", _path(x[: len(past)], y(past)))]
     if len(ahead):

@@ -13,8 +13,8 @@ from epivane.report.findings import is_recent_trouble, recent_first
 from epivane.report.forecast.outlook import BADGES, RegionView, future_sentence, past_sentence
 from epivane.surveillance.findings import Finding
 
-# About 3 MB of counts: all of 500 regions x 1,100 days, and 200 days of 3,000 regions.
-_MOST_COUNTS = 600_000
+# About 2 MB of counts: all of 300 regions x 1,100 days, and 120 days of 3,000 regions.
+_MOST_COUNTS = 360_000
 _FEWEST_PERIODS = 60
 _MOST_FINDINGS_PER_REGION = 4
 _FAN_LEVELS = [level_index(level) for level in (0.025, 0.25, 0.5, 0.75, 0.975)]
@@ -63,13 +63,19 @@ def _words(forecast: Forecast, view: RegionView, findings: list[Finding]) -> dic
 def _numbers(view: RegionView, periods: int) -> dict[str, object]:
     region = view.region
     reported, repaired = region.reported[-periods:], region.repaired[-periods:]
-    untouched = np.allclose(reported, repaired, rtol=0, atol=0.05, equal_nan=True)
-    fan = [] if region.quantiles is None else region.quantiles[:, _FAN_LEVELS]
+    fan = np.empty(0) if region.quantiles is None else region.quantiles[:, _FAN_LEVELS]
     return {
         "reported": _compact(reported),
-        "repaired": None if untouched else _compact(repaired),
+        "repairs": _repairs(reported, repaired),
         "fan": [_compact(quantiles) for quantiles in fan],
     }
+
+
+def _repairs(reported: Floats, repaired: Floats) -> list[tuple[int, list[float | None]]]:
+    """Only the stretches that repair changed, each as its first position and its new values."""
+    changed = ~np.isclose(reported, repaired, rtol=0, atol=0.05, equal_nan=True)
+    stretches = np.flatnonzero(np.diff(changed, prepend=False, append=False)).reshape(-1, 2)
+    return [(start, _compact(repaired[start:stop])) for start, stop in stretches.tolist()]
 
 
 def _compact(values: Floats) -> list[float | None]:

@@ -57,6 +57,8 @@ class RegionView:
     known_until: date | None
     is_current: bool
     """Its counts run to the end of the data."""
+    is_repaired: bool = False
+    """`latest` is not the plain sum of what was reported."""
     previous: float = math.nan
     latest: float = math.nan
     low: float = math.nan
@@ -85,27 +87,30 @@ class RegionView:
 
 
 def region_views(forecast: Forecast) -> list[RegionView]:
-    """Totals first, then the most counts first."""
+    """Totals first, then the highest forecast first."""
     names = mentions({region.location: region.place for region in forecast.regions})
     views = [_view(forecast, region, names[region.location]) for region in forecast.regions]
-    return sorted(views, key=lambda v: (not v.region.is_total, -np.nan_to_num(v.latest, nan=-1)))
+    return sorted(views, key=lambda v: (not v.region.is_total, -np.nan_to_num(v.median, nan=-1)))
 
 
 def _view(forecast: Forecast, region: RegionForecast, mention: Mention) -> RegionView:
-    known = forecast.history_dates[np.isfinite(region.repaired)]
-    until = to_date(known[-1]) if len(known) else None
-    is_current = bool(np.isfinite(region.repaired[-1]))
+    known = np.flatnonzero(np.isfinite(region.repaired))
+    until = to_date(forecast.history_dates[known[-1]]) if len(known) else None
+    is_current = bool(np.isfinite(region.repaired[-1:]).any())
     outlook = region.outlook
     if outlook is None:
         return RegionView(region, mention, None, until, is_current)
     low, median, high = (float(outlook.expected[level_index(q)]) for q in (0.025, 0.5, 0.975))
     has_direction = outlook.trend not in (Trend.NOT_REPORTING, Trend.TOO_FEW)
+    end = known.max(initial=-1) + 1
+    reported = np.nansum(region.reported[:end][-forecast.period.per_week :])
     return RegionView(
         region,
         mention,
         outlook.trend,
         until,
         is_current,
+        is_repaired=bool(abs(reported - outlook.latest) >= 1),
         previous=outlook.previous,
         latest=outlook.latest,
         low=low,
@@ -155,6 +160,8 @@ def past_sentence(view: RegionView, forecast: Forecast) -> str:
     week = week_to(view.known_until, forecast.as_of)
     latest = amount(view.latest, forecast.measure)
     there = "There was" if latest.startswith("1 ") else "There were"
+    if view.is_repaired:
+        there = f"After repairs to the data, {there.lower()}"
     if view.trend is Trend.NOT_REPORTING:
         return f"{there} {latest} in {week}, before reports seem to have stopped."
     return f"{there} {latest} in {week}{compared(view.previous, view.latest)}."

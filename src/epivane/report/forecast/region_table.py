@@ -13,7 +13,6 @@ from epivane.report import formats
 from epivane.report.forecast.outlook import BADGES, RegionView
 from epivane.report.sparkline import sparkline
 from epivane.report.table import Cell, Column, Row, table
-from epivane.surveillance.calendar import DAYS_PER_WEEK
 
 _SPARKLINE_WEEKS = 10
 _SPARKLINE_LEVELS = [level_index(level) for level in (0.025, 0.5, 0.975)]
@@ -25,10 +24,10 @@ def region_table(forecast: Forecast, views: Sequence[RegionView]) -> Markup:
     columns = [
         Column("Region", "text"),
         Column(f"{_SPARKLINE_WEEKS} weeks", "picture", "and forecast"),
-        Column("Latest", detail="week", on_phone=False, descending=True),
+        Column("Latest", detail="week", on_phone=False),
         *([Column("Per", detail="100,000", on_phone=False)] if per_head else []),
         Column("Change", detail="in a week", on_phone=False),
-        Column("Expected", detail=week),
+        Column("Expected", detail=week, descending=True),
         Column("Chance", detail="of a rise", on_phone=False),
         Column("Outlook", "ranked"),
     ]
@@ -66,7 +65,7 @@ def _remark(forecast: Forecast, view: RegionView) -> str:
 
 def _sparkline(forecast: Forecast, view: RegionView) -> Markup:
     """One point a week, so that the weekday pattern does not hide the trend."""
-    per_week = max(round(DAYS_PER_WEEK / forecast.period.days), 1)
+    per_week = forecast.period.per_week
     recent = view.region.repaired[-_SPARKLINE_WEEKS * per_week :]
     past = trailing_mean(recent, per_week)[::-per_week][::-1]
     quantiles = view.region.quantiles

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from statistics import median
 
 from epivane.forecasting.result import Forecast, Trend
@@ -24,7 +25,7 @@ from epivane.report.forecast.outlook import (
 )
 from epivane.report.frame import Section, render
 from epivane.report.regions import Sentence
-from epivane.surveillance.calendar import to_date
+from epivane.surveillance.calendar import DAYS_PER_WEEK, to_date
 from epivane.surveillance.findings import Kind
 
 # Weekly counts that a region may need before its growth is ranked: 3 to 9 is not a surge.
@@ -107,12 +108,13 @@ def _spread(views: Sequence[RegionView], forecast: Forecast) -> Sentence:
         return Sentence(f"{subject} in ", views[0].mention, f" {_VERDICTS[views[0].trend]}.")
     every = "both regions" if len(views) == 2 else f"all {len(views):,} regions"
     trends = {view.trend for view in views}
-    if len(trends) == 1:
+    if len(trends) == 1 and Trend.NO_CLEAR_CHANGE not in trends:
         return Sentence(f"{subject} {_VERDICTS[trends.pop()]} in {every}.")
     rising = sum(view.trend in RISES for view in views)
     falling = sum(view.trend in FALLS for view in views)
     if not rising and not falling:
-        return Sentence(f"{subject} show no clear rise or fall in any region.")
+        where = "either region" if len(views) == 2 else f"any of the {len(views):,} regions"
+        return Sentence(f"{subject} show no clear rise or fall in {where}.")
     ways = [(rising, "rise"), (falling, "fall")]
     (most, way), (fewer, other_way) = ways if rising >= falling else ways[::-1]
     where = every if most == len(views) else f"{most:,} of {len(views):,} regions"
@@ -122,13 +124,24 @@ def _spread(views: Sequence[RegionView], forecast: Forecast) -> Sentence:
 
 def _together(views: Sequence[RegionView], forecast: Forecast) -> Sentence | None:
     """Observed counts add up; quantiles do not, so no forecast of the sum is given."""
-    known = [v for v in views if v.is_current and math.isfinite(v.latest + v.previous)]
+    last = to_date(forecast.history_dates[-1])
+    # Regions that skip weekends are a few days behind, and still belong in the sum.
+    current = [
+        view
+        for view in views
+        if view.trend is not Trend.NOT_REPORTING
+        and (last - (view.known_until or date.min)).days < DAYS_PER_WEEK
+    ]
+    known = [view for view in current if math.isfinite(view.latest + view.previous)]
     if len(known) < 2:
         return None
     latest, previous = sum(v.latest for v in known), sum(v.previous for v in known)
-    who = f"the {len(known):,} regions" + ("" if known == views else " with up-to-date counts")
-    week = week_to(to_date(forecast.history_dates[-1]), forecast.as_of)
+    who = f"the {len(known):,} regions" + ("" if known == views else " with recent counts")
+    aligned = all(view.is_current for view in known)
+    week = week_to(last, forecast.as_of) if aligned else "their latest week"
     had = amount(latest, forecast.measure)
+    if any(view.is_repaired for view in known):
+        had = f"about {amount(formats.significant(latest, 3), forecast.measure)}"
     return Sentence(f"Together, {who} had {had} in {week}{compared(previous, latest)}.")
 
 
@@ -173,8 +186,7 @@ def _largest(views: Sequence[RegionView]) -> Sentence | None:
 def _cautions(views: Sequence[RegionView], forecast: Forecast) -> list[Sentence]:
     recent = [f for f in forecast.findings if is_recent_trouble(f, forecast.as_of)]
     if len(views) == 1:
-        own = [f for f in recent if f.location in (None, views[0].region.location)]
-        return [Sentence(f"{f.seen} {f.done}") for f in own[:_MOST_NAMED]]
+        return [Sentence(f"{f.seen} {f.done}") for f in recent[:_MOST_NAMED]]
     repaired = {f.location for f in recent if f.kind in _REPAIRED_KINDS}
     late = {f.location for f in recent if f.kind is Kind.LATE}
     silent = [view for view in views if view.trend is Trend.NOT_REPORTING]
@@ -185,7 +197,7 @@ def _cautions(views: Sequence[RegionView], forecast: Forecast) -> list[Sentence]
         (
             f"Counts of the last {RECENT_DAYS} days were irregular or missing in ",
             [view for view in others if view.region.location in repaired],
-            ", so those forecasts are less sure.",
+            ", so the outlook there is less sure.",
         ),
         ("There is no forecast for ", [view for view in views if view.trend is None], "."),
     )

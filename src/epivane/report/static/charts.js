@@ -22,7 +22,7 @@
     mark: { color: epivane.colour("accent") },
   };
 
-  const showTooltip = (describe) => (_handler, event, item, value) => {
+  const showTooltip = (describe) => (_handler, event, _item, value) => {
     tooltip.hidden = value == null;
     if (tooltip.hidden) return;
     const [title, ...pairs] = describe(value);
@@ -62,6 +62,8 @@
       tooltip.hidden = true;
       const runtime = vega.parse(vegaLite.compile(sized, { config: theme }).spec);
       view = new vega.View(runtime, { renderer: "svg", container, tooltip: showTooltip(describe) });
+      // A finger does not hover.
+      view.addEventListener("click", (event, item) => showTooltip(describe)(null, event, item, item?.tooltip));
       return view.runAsync();
     };
     new ResizeObserver(() => {

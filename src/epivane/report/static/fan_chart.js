@@ -3,7 +3,7 @@
 
 {
   const DAY = 86400000;
-  const RECENT_PERIODS = { day: 63, week: 30 };
+  const RECENT_PERIODS = { day: 56, week: 30 };
   // A count this many times any within a week or two of it is a dump, and must not set the scale.
   const SPIKE_MULTIPLE = 4;
   // How far above everything else the 95% band, or a count that was repaired, may stretch the scale.
@@ -18,7 +18,8 @@
   const largest = (values) => known(values).reduce((a, b) => Math.max(a, b), 0);
 
   function history(forecast, region) {
-    const repaired = region.repaired ?? region.reported;
+    const repaired = [...region.reported];
+    for (const [start, values] of region.repairs) repaired.splice(start, values.length, ...values);
     return forecast.historyDates.map((date, index) => {
       const [reported, used] = [region.reported[index], repaired[index]];
       const week = known(repaired.slice(Math.max(index - 6, 0), index + 1));
@@ -79,7 +80,7 @@
       axis: {
         title: null,
         format: days > 330 ? "%b %Y" : "%-d %b",
-        tickCount: { expr: `min(width / 75, ${Math.max(Math.floor(days), 1)})` },
+        tickCount: { expr: `min(width / 90, ${Math.max(Math.floor(days), 1)})` },
         labelSeparation: 8,
       },
     };
@@ -181,7 +182,7 @@
       ahead.length && ["Median forecast", "line", "accent"],
       ahead.length && ["50% range", "area", "accent-mid"],
       ahead.length && ["95% range", "area", "accent-pale"],
-      has("ring") && ["Reported, not used", "ring", "quiet"],
+      has("ring") && ["Before repair", "ring", "quiet"],
       has("diamond") && ["After repair", "diamond", "up"],
       has("offScale") && [`Reported off the scale, up to ${count(highest)}`, "triangle", "quiet"],
     ].filter(Boolean);

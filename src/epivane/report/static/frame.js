@@ -20,3 +20,11 @@ const epivane = {
   /** "Mon 10 Jan 2022". Dates are UTC throughout, so no reader's time zone shifts them. */
   day: (time) => new Date(time).toUTCString().slice(0, 16).replace(/, 0?/, " "),
 };
+
+// In a notebook the page has no address, and a link to one of its sections would leave it.
+addEventListener("click", (event) => {
+  const section = document.getElementById(event.target.closest("a")?.hash.slice(1));
+  if (!section || window === window.top) return;
+  event.preventDefault();
+  scrollTo(0, section.offsetTop);
+});

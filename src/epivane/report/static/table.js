@@ -5,6 +5,8 @@ for (const root of document.querySelectorAll(".table")) {
   const body = root.querySelector("tbody");
   const headings = [...root.querySelectorAll("thead th")];
   const search = root.querySelector("input[type=search]");
+  const status = root.querySelector("output");
+  const unfiltered = status?.value;
   const collator = new Intl.Collator(undefined, { numeric: true });
   const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   const rows = [...body.rows].map((row) => {
@@ -20,7 +22,7 @@ for (const root of document.querySelectorAll(".table")) {
     root.querySelector(".table-scroll").scrollTop = 0;
     if (!search) return;
     const tally = `${epivane.count(found.length)} of ${epivane.count(rows.length)}`;
-    root.querySelector("output").value = !wanted ? "" : found.length ? tally : `No ${root.dataset.plural} match`;
+    status.value = !wanted ? unfiltered : found.length ? tally : `No ${root.dataset.plural} match`;
   };
 
   const sortBy = (heading) => {
