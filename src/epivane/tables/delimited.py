@@ -61,7 +61,7 @@ def _parse_quickly(utf8: bytes, dialect: Dialect) -> tuple[pl.DataFrame, Ints] |
         )
     except pl.exceptions.PolarsError:
         return None
-    last_line = np.count_nonzero(np.frombuffer(utf8, np.uint8)[:-1] == ord("\n")) + 1
+    last_line = utf8.count(b"\n") + (not utf8.endswith(b"\n"))
     if frame.height != last_line - dialect.header_line:
         return None
     return frame, np.arange(dialect.header_line + 1, last_line + 1, dtype=np.int32)

@@ -78,7 +78,9 @@ def _separator(lines: list[str]) -> str:
 
 def _header(rows: list[_Row]) -> _Row:
     """The first row as full as those of the body, unless that is a note above an empty line."""
-    usual = Counter(row.filled for row in rows if row.filled).most_common(1)[0][0]
+    # The upper quartile, since rows of the body may have empty cells.
+    fullness = sorted(row.filled for row in rows if row.filled)
+    usual = fullness[(len(fullness) - 1) * 3 // 4]
 
     def could_be_header(row: _Row) -> bool:
         # An index column saved by pandas or R has no name.

@@ -20,6 +20,8 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
 _BINARY_SHARE = 0.02
 _WORD = re.compile(rb"[A-Za-z\x80-\x9f\xa1-\xff]{2,}")
 _CYRILLIC_PAGES = ("cp1251", "koi8_u", "cp866")
+# Real text has a few odd words too, such as abbreviations.
+_WORD_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Text:
             data.decode()
         except UnicodeDecodeError:
             if not _mostly_utf8(data):
-                page = _code_page(data)
+                page = _code_page(data, name)
                 return Text(_transcode(data, name, page), page, guessed=True)
         else:
             return Text(data, "UTF-8")
@@ -88,7 +90,7 @@ def _mostly_utf8(data: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) > 2 * damaged
 
 
-def _code_page(data: bytes) -> str:
+def _code_page(data: bytes, name: str) -> str:
     """Judge by the non-ASCII words alone, because a table's digits drown them out."""
     from charset_normalizer import from_bytes
 
@@ -100,7 +102,20 @@ def _code_page(data: bytes) -> str:
         return "cp1252" if _decodes(data, "cp1252") else "latin-1"
     matches = from_bytes(b" ".join(words), cp_isolation=list(_CYRILLIC_PAGES))
     plausible = {page for match in matches for page in match.could_be_from_charset}
-    return next((page for page in _CYRILLIC_PAGES if page in plausible), _CYRILLIC_PAGES[0])
+    for page in sorted(_CYRILLIC_PAGES, key=lambda page: page not in plausible):
+        spelled = [word.decode(page, "replace") for word in words]
+        if sum(map(_is_word, spelled)) >= _WORD_SHARE * len(words):
+            return page
+    raise InputError(
+        f"{name} is in an encoding that cannot be told from its text; "
+        "name it with --encoding (such as gbk, cp932 or cp1253), or save the file as UTF-8."
+    )
+
+
+def _is_word(text: str) -> bool:
+    """The wrong code page gives symbols, or capitals in the middle of words."""
+    letters = text.strip("«»№")
+    return letters.isalpha() and (letters.isupper() or letters[1:] == letters[1:].lower())
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -62,9 +62,17 @@ def _parse(data: bytes, name: str, encoding: str | None) -> Table:
 
 
 def _trimmed(table: Table) -> Table:
-    text = pl.col(pl.String).str.strip_chars()
-    frame = table.frame.with_columns(pl.when(text != "").then(text).name.keep())
+    frame = table.frame
+    # Few columns need it, and their distinct cells show which do.
+    if untidy := [cells.name for cells in frame if _needs_trimming(cells)]:
+        frame = frame.with_columns(
+            frame[name].str.strip_chars().replace("", None) for name in untidy
+        )
     table = replace(table, frame=frame)
     if frame.is_empty() or not all(cells.has_nulls() for cells in frame):
         return table
     return table.filter(frame.select(pl.any_horizontal(pl.all().is_not_null()))[:, 0].to_numpy())
+
+
+def _needs_trimming(cells: pl.Series) -> bool:
+    return cells.dtype == pl.String and cells.unique().str.contains(r"^\s|\s$|^$").any()

@@ -97,7 +97,11 @@ def column_names(header: Sequence[str]) -> list[str]:
     names: dict[str, None] = {}
     seen: Counter[str] = Counter()
     for position, cell in enumerate(header, start=1):
-        name = base = tidy(cell) or f"unnamed {position}"
+        name = tidy(cell) or f"unnamed {position}"
+        # polars takes these for patterns that select columns.
+        if name == "*" or (name.startswith("^") and name.endswith("$")):
+            name = f"({name})"
+        base = name
         while name in names:
             seen[base] += 1
             name = f"{base} ({seen[base] + 1})"

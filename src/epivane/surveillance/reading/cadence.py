@@ -14,7 +14,7 @@ from epivane.surveillance.reading.shapes import Rows
 MAX_YEARS = 150
 # A lone last date this far from the others has the wrong year, and would move the whole forecast.
 _STRAY_DAYS = 300
-_SHORTEST_MONTH = 28
+_SHORTEST_MONTH, _LONGEST_MONTH = 28, 31
 # Daily rows with omitted zeros are seldom a week apart; weekly rows nearly always are.
 _WEEKLY_SHARE = 0.6
 _FEWEST_STEPS = 3
@@ -39,7 +39,7 @@ def find_cadence(rows: Rows, series: Ints, notes: Notes) -> Cadence:
     if len(steps) >= _FEWEST_STEPS:
         if steps[-1] > _STRAY_DAYS > steps[:-1].max():
             raise _stray_date(rows, int(offsets.argmax()), f"is {steps[-1]} days after the rest")
-        _refuse_longer_periods(rows, steps)
+        _check_spacing(rows, steps, notes)
     if not (steps % DAYS_PER_WEEK).any() and (len(steps) or rows.ends_weeks):
         period, offsets = Period.WEEK, offsets // DAYS_PER_WEEK
         _describe_weeks(rows, last, notes)
@@ -54,14 +54,22 @@ def _stray_date(rows: Rows, row: int, trouble: str) -> InputError:
     return InputError(f"{rows.table.place(row)}: {rows.days[row]} {trouble}; correct its year.")
 
 
-def _refuse_longer_periods(rows: Rows, steps: Ints) -> None:
-    if steps.min() > DAYS_PER_WEEK + 1:
-        monthly = _SHORTEST_MONTH <= np.median(steps) <= 31
-        spacing = "is monthly" if monthly else f"has dates {steps.min()} or more days apart"
+def _check_spacing(rows: Rows, steps: Ints, notes: Notes) -> None:
+    """Refuse longer periods, and point out dates that are only far apart."""
+    if steps.min() <= DAYS_PER_WEEK + 1:
+        return
+    name = rows.table.name
+    monthly = _SHORTEST_MONTH <= np.median(steps) <= _LONGEST_MONTH
+    if monthly or steps.min() == steps.max():
+        spacing = "is monthly" if monthly else f"has a date every {steps[0]} days"
         raise InputError(
-            f"{rows.table.name} {spacing}, and only daily and weekly counts are read; "
+            f"{name} {spacing}, and only daily and weekly counts are read; "
             "give those, or check --day-first and --month-first."
         )
+    notes.assumed(
+        f"The dates in {name} are {steps.min()} or more days apart.",
+        "The time between them is read as gaps, not as part of any count.",
+    )
 
 
 def _refuse_uneven_weeks(rows: Rows, series: Ints, offsets: Ints) -> None:

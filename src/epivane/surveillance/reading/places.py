@@ -1,5 +1,6 @@
 """Populations, coordinates and countries, from the counts' own table or a table of locations."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
@@ -48,12 +49,7 @@ def places_in_rows(rows: Rows, regions: Regions, notes: Notes) -> tuple[Place, .
     facts: list[dict[str, float | str]] = [{} for _ in regions.locations]
     columns = dict(sorted(place_columns(table).items()))
     for field, column in columns.items():
-        present = np.flatnonzero(table.frame[column].is_not_null().to_numpy())
-        candidates = pl.DataFrame(
-            {"row": present, "series": regions.series[present], "day": rows.days[present]}
-        )
-        newest = candidates.group_by("series").agg(pl.col("row").get(pl.col("day").arg_max()))
-        latest = newest.sort("series")["row"].to_numpy()
+        latest = _latest_rows(rows, regions, column)
         cells = replace(table, frame=table.frame[latest], lines=table.lines[latest])
         series = regions.series[latest]
         if field == "country":
@@ -74,13 +70,23 @@ def places_in_rows(rows: Rows, regions: Regions, notes: Notes) -> tuple[Place, .
     return tuple(_place(known) for known in facts)
 
 
+def _latest_rows(rows: Rows, regions: Regions, column: str) -> Ints:
+    """For each series, the last dated row in which `column` is filled."""
+    present = np.flatnonzero(rows.table.frame[column].is_not_null().to_numpy())
+    candidates = pl.DataFrame(
+        {"row": present, "series": regions.series[present], "day": rows.days[present]}
+    )
+    newest = candidates.group_by("series").agg(pl.col("row").get(pl.col("day").arg_max()))
+    return newest.sort("series")["row"].to_numpy()
+
+
 def _by_region(field: str, values: Floats, series: Ints, regions: Regions) -> dict[int, float]:
     """Populations of parts add up. A country lies at its mainland, or else amid its provinces."""
     found: dict[int, dict[str, float]] = {}
     for member, value in zip(series, values, strict=True):
         part = regions.parts[member] if regions.parts else ""
         # Publishers put ships and unknown places at 0, 0.
-        if np.isfinite(value) and (value != 0 or not part):
+        if not part or (np.isfinite(value) and value != 0):
             found.setdefault(int(regions.owner[member]), {})[part] = float(value)
     if field == "population":
         return {region: sum(parts.values()) for region, parts in found.items()}
@@ -103,12 +109,16 @@ def _numbers(table: Table, field: str, column: str) -> Floats:
 
 
 def _place(facts: Mapping[str, Any]) -> Place:
-    place = Place(**facts)
+    place = Place(**{field: fact for field, fact in facts.items() if not _is_nan(fact)})
     if not place.population:
         place = replace(place, population=None)
     if place.lat is None or place.lon is None or place.lat == place.lon == 0:
         place = replace(place, lat=None, lon=None)
     return place
+
+
+def _is_nan(fact: object) -> bool:
+    return isinstance(fact, float) and math.isnan(fact)
 
 
 def overlaid(base: Place, over: Place) -> Place:

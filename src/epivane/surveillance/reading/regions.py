@@ -1,7 +1,9 @@
 """Decide which column names the regions, and give every row its region."""
 
-from collections import Counter
-from dataclasses import dataclass, replace
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,14 +12,27 @@ from epivane.errors import InputError
 from epivane.surveillance.reading import vocabulary
 from epivane.surveillance.reading.notes import Notes
 from epivane.surveillance.reading.shapes import Rows
-from epivane.surveillance.reading.vocabulary import CODE, COUNTRY, NAME, STRATUM, SUBDIVISION
+from epivane.surveillance.reading.vocabulary import (
+    CODE,
+    COUNTRY,
+    NAME,
+    STRATUM,
+    SUBDIVISION,
+    TOTAL_LABEL,
+)
 from epivane.tables import Table
 from epivane.tables.dates import looks_like_date
 from epivane.tables.numbers import looks_numeric
 from epivane.tables.table import quoted
+from epivane.wording import listed
 
 ONLY_REGION = "All"
 """The location of a table that names none."""
+
+# In a code this short, letter case may be all that tells two places apart.
+_LONGEST_CODE = 3
+# Terminal colours, control characters and a final full stop are no part of a name.
+_DEBRIS = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\u200b\ufeff]|\.$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +49,7 @@ class Regions:
     """Each series' name within its region, where regions have parts."""
 
     def location_of(self, row: int) -> str:
-        return self.locations[self.owner[self.series[row]]]
+        return self.locations[int(self.owner[self.series[row]])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +62,20 @@ class _Column:
     def of(cls, table: Table, name: str) -> "_Column":
         return cls(name, *table.labels(name))
 
+    def renamed(self, names: list[str], codes: Ints) -> "_Column":
+        """Give each row the name that its code points to; names may repeat."""
+        labels = sorted(set(names))
+        position = {label: at for at, label in enumerate(labels)}
+        return _Column(self.name, labels, np.array([position[name] for name in names])[codes])
+
     @property
     def has_blanks(self) -> bool:
         return self.labels[0] == ""
 
     @property
     def holds_codes(self) -> bool:
-        return CODE.occur_in(self.name) or not any(map(str.islower, "".join(self.labels)))
+        text = "".join(self.labels)
+        return CODE.occur_in(self.name) or (text.isascii() and text == text.upper())
 
 
 def names_places(column: str) -> bool:
@@ -82,6 +104,7 @@ def find_regions(rows: Rows, typed: str | None, value_column: str | None, notes:
         notes.say("Regions", f"none named, so the one series is called {quoted(ONLY_REGION)}")
         return Regions((ONLY_REGION,), np.zeros(table.frame.height, np.int32), np.zeros(1, int))
     notes.say("Regions", f"column {quoted(chosen.name)}")
+    chosen = _one_spelling(chosen, notes)
     others = [c for c in places if c.name != chosen.name and not CODE.occur_in(c.name)]
     return _with_hierarchy(chosen, others, table, notes)
 
@@ -96,7 +119,13 @@ def _choose(places: list[_Column], rows: Rows) -> _Column | None:
     if not candidates:
         return None
     finest = max(
-        candidates, key=lambda c: (len(c.labels), NAME.occur_in(c.name), not _is_country(c))
+        candidates,
+        key=lambda c: (
+            len(c.labels),
+            NAME.occur_in(c.name),
+            not CODE.occur_in(c.name),
+            not _is_country(c),
+        ),
     )
     countries = [column for column in candidates if _is_country(column)]
     if countries and (finest.has_blanks or (rows.cells_column and len(candidates) == 2)):
@@ -104,8 +133,30 @@ def _choose(places: list[_Column], rows: Rows) -> _Column | None:
     return finest
 
 
+def _one_spelling(column: _Column, notes: Notes) -> _Column:
+    """Join names that differ only as 'Kyiv' and 'KYIV' do, under the commonest spelling."""
+    groups = defaultdict(list)
+    for position, label in enumerate(column.labels):
+        key = _DEBRIS.sub("", unicodedata.normalize("NFKC", label)).casefold()
+        groups[key if len(key) > _LONGEST_CODE else label].append(position)
+    if len(groups) == len(column.labels):
+        return column
+    uses, names = np.bincount(column.codes), list(column.labels)
+    for group in (group for group in groups.values() if len(group) > 1):
+        usual = names[max(group, key=lambda at: (uses[at], not names[at].isupper()))]
+        spellings = listed([quoted(names[at]) for at in group])
+        notes.assumed(f"{spellings} look like one region.", f"They are read as {quoted(usual)}.")
+        for at in group:
+            names[at] = usual
+    return column.renamed(names, column.codes)
+
+
 def _is_country(column: _Column) -> bool:
     return COUNTRY.occur_in(column.name)
+
+
+def _fineness(column: _Column) -> tuple[bool, bool, int]:
+    return not _is_country(column), vocabulary.LOCAL.occur_in(column.name), len(column.labels)
 
 
 def _unfamiliar(table: Table, columns: list[str]) -> _Column | None:
@@ -143,14 +194,16 @@ def _pairs(first: _Column, second: _Column) -> tuple[list[tuple[str, str]], Ints
 
 def _with_hierarchy(chosen: _Column, others: list[_Column], table: Table, notes: Notes) -> Regions:
     """Add up the parts of a region, and tell apart namesakes in different parents."""
-    used = (chosen.name,)
+    used: tuple[str, ...] = (chosen.name,)
     for other in sorted(others, key=lambda column: -len(column.labels)):
         pairs, codes = _pairs(chosen, other)
         if len(pairs) == len(chosen.labels) and not chosen.has_blanks:
             continue
         used = (chosen.name, other.name)
-        finer = len(other.labels) > len(chosen.labels) and not _is_country(other)
-        if _is_country(chosen) or finer:
+        if _fineness(other) > _fineness(chosen):
+            # A sum at the foot of a table has its label in whichever column comes first.
+            pairs = [(b, a) if not a and TOTAL_LABEL.make_up(b) else (a, b) for a, b in pairs]
+            chosen = chosen.renamed([label for label, _ in pairs], codes)
             _refuse_blanks(chosen, table)
             notes.say(
                 "Regions",
@@ -173,8 +226,7 @@ def _qualified(column: _Column, pairs: list[tuple[str, str]], codes: Ints) -> _C
         label if label and uses[label] == 1 else ", ".join(filter(None, (label, parent)))
         for label, parent in pairs
     ]
-    labels, positions = np.unique(names, return_inverse=True)
-    return replace(column, labels=labels.tolist(), codes=positions[codes])
+    return column.renamed(names, codes)
 
 
 def _refuse_blanks(column: _Column, table: Table) -> None:

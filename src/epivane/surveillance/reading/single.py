@@ -141,6 +141,11 @@ def _measure(
     label = "Counts" if target is None else "Also read"
     kind = cumulative.describe(is_cumulative)
     notes.say(label, f"{counts.measure} from {origin}, {kind} ({reason})")
+    if target is None and (reported > np.floor(reported)).any():
+        notes.assumed(
+            f"{table.name} has fractions in {origin}, as rates and averages do.",
+            "They are read as counts; --value-column chooses another column.",
+        )
     if numbers.assumed:
         notes.say(label, numbers.assumed)
     return Measure(counts.measure, reported, is_cumulative, versions)

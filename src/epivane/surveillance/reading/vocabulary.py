@@ -60,6 +60,7 @@ SUBDIVISION = Terms(
     "регион* регіон* област* район* город місто субъект bundesland landkreis kreis",
     "département dep ccaa comunidad estado município região gemeente fips nuts",
 )
+LOCAL = Terms("county district city municipality район* город місто landkreis kreis gemeente")
 NOT_A_REGION = Terms("who continent* type level")
 NAME = Terms("name* nom nombre nome naam denominazione название назва")
 CODE = Terms("code* id iso fips nuts abbr* uid codice código код")
