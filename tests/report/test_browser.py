@@ -136,8 +136,8 @@ def test_a_gap_breaks_the_line(show):
 
 def test_hover_gives_the_same_date_in_any_time_zone(show):
     page = show(forecast(region("A")), timezone_id="America/Los_Angeles")
-    box = chart(page).bounding_box()
-    page.mouse.move(box["x"] + box["width"] - 12, box["y"] + 60, steps=2)
+    last_day = chart(page).locator("[class*=voronoi] path").last.bounding_box()
+    page.mouse.move(last_day["x"] + last_day["width"] / 2, last_day["y"] + 60, steps=2)
     expect(page.locator(".tooltip")).to_contain_text("Sun 24 Mar 2024Median100")
 
 

@@ -20,7 +20,7 @@ def told(*regions, **changes):
         ([1.2, 1.3], "Cases are expected to rise in both regions."),
         ([1.2, 1, 1], "Cases are likely to rise in 1 of 3 regions."),
         ([1.2, 0.8, 0.7, 1], "Cases are likely to fall in 2 of 4 regions and to rise in 1."),
-        ([1, 1, 1], "Cases show no clear rise or fall in any of the 3 regions."),
+        ([1, 1, 1], "The forecast of cases shows no clear rise or fall in any of the 3 regions."),
     ],
 )
 def test_the_lead_counts_regions(growths, lead):

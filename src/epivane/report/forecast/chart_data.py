@@ -63,11 +63,11 @@ def _words(forecast: Forecast, view: RegionView, findings: list[Finding]) -> dic
 def _numbers(view: RegionView, periods: int) -> dict[str, object]:
     region = view.region
     reported, repaired = region.reported[-periods:], region.repaired[-periods:]
-    fan = np.empty(0) if region.quantiles is None else region.quantiles[:, _FAN_LEVELS]
+    fan = np.empty((0, 0)) if region.quantiles is None else region.quantiles[:, _FAN_LEVELS]
     return {
         "reported": _compact(reported),
         "repairs": _repairs(reported, repaired),
-        "fan": [_compact(quantiles) for quantiles in fan],
+        "fan": [_compact(fan[period]) for period in range(len(fan))],
     }
 
 

@@ -33,14 +33,14 @@ _RANKING_FLOORS = (20, 100, 1000)
 _MOST_NAMED = 3
 _REPAIRED_KINDS = (Kind.BACKLOG, Kind.BLIP, Kind.REVISED_DOWN, Kind.BATCHED, Kind.GAP)
 _VERDICTS = {
-    Trend.RISING: "are expected to rise",
-    Trend.LIKELY_RISING: "are likely to rise",
-    Trend.NO_CLEAR_CHANGE: "show no clear rise or fall",
-    Trend.LIKELY_FALLING: "are likely to fall",
-    Trend.FALLING: "are expected to fall",
-    Trend.TOO_FEW: "are too few to show a trend",
-    Trend.NOT_REPORTING: "are probably no longer being reported",
-    None: "could not be forecast",
+    Trend.RISING: "{} are expected to rise",
+    Trend.LIKELY_RISING: "{} are likely to rise",
+    Trend.NO_CLEAR_CHANGE: "the forecast of {} shows no clear rise or fall",
+    Trend.LIKELY_FALLING: "{} are likely to fall",
+    Trend.FALLING: "{} are expected to fall",
+    Trend.TOO_FEW: "{} are too few to show a trend",
+    Trend.NOT_REPORTING: "{} are probably no longer being reported",
+    None: "{} could not be forecast",
 }
 
 
@@ -90,36 +90,37 @@ def _summarise(forecast: Forecast, views: Sequence[RegionView]) -> _Summary:
     return _Summary(lead, [point for point in points if point], _cautions(views, forecast))
 
 
-def _subject(forecast: Forecast) -> str:
-    return forecast.measure[:1].upper() + forecast.measure[1:]
+def _opening(clause: str) -> str:
+    return clause[:1].upper() + clause[1:]
 
 
 def _verdict(view: RegionView, forecast: Forecast, *, alone: bool) -> Sentence:
-    verdict = _VERDICTS[view.trend]
-    if not alone:
-        return Sentence(f"Overall, {forecast.measure} {verdict}.")
-    return Sentence(f"{_subject(forecast)} {verdict}.")
+    verdict = _VERDICTS[view.trend].format(forecast.measure)
+    return Sentence(f"{_opening(verdict)}." if alone else f"Overall, {verdict}.")
 
 
 def _spread(views: Sequence[RegionView], forecast: Forecast) -> Sentence:
     """How many regions go each way."""
-    subject = _subject(forecast)
+
+    def verdict(trend: Trend | None) -> str:
+        return _opening(_VERDICTS[trend].format(forecast.measure))
+
     if len(views) == 1:
-        return Sentence(f"{subject} in ", views[0].mention, f" {_VERDICTS[views[0].trend]}.")
+        return Sentence(f"{verdict(views[0].trend)} in ", views[0].mention, ".")
     every = "both regions" if len(views) == 2 else f"all {len(views):,} regions"
     trends = {view.trend for view in views}
     if len(trends) == 1 and Trend.NO_CLEAR_CHANGE not in trends:
-        return Sentence(f"{subject} {_VERDICTS[trends.pop()]} in {every}.")
+        return Sentence(f"{verdict(trends.pop())} in {every}.")
     rising = sum(view.trend in RISES for view in views)
     falling = sum(view.trend in FALLS for view in views)
     if not rising and not falling:
         where = "either region" if len(views) == 2 else f"any of the {len(views):,} regions"
-        return Sentence(f"{subject} show no clear rise or fall in {where}.")
+        return Sentence(f"{verdict(Trend.NO_CLEAR_CHANGE)} in {where}.")
     ways = [(rising, "rise"), (falling, "fall")]
     (most, way), (fewer, other_way) = ways if rising >= falling else ways[::-1]
     where = every if most == len(views) else f"{most:,} of {len(views):,} regions"
     rest = f" and to {other_way} in {fewer:,}" if fewer else ""
-    return Sentence(f"{subject} are likely to {way} in {where}{rest}.")
+    return Sentence(f"{_opening(forecast.measure)} are likely to {way} in {where}{rest}.")
 
 
 def _together(views: Sequence[RegionView], forecast: Forecast) -> Sentence | None:

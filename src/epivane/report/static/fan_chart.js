@@ -7,7 +7,7 @@
   // A count this many times any within a week or two of it is a dump, and must not set the scale.
   const SPIKE_MULTIPLE = 4;
   // How far above everything else the 95% band, or a count that was repaired, may stretch the scale.
-  const BAND_HEADROOM = 2;
+  const BAND_HEADROOM = 2.5;
   const REPAIR_HEADROOM = 1.5;
   // Smaller repairs than this share would only clutter the chart.
   const VISIBLE_REPAIR = 0.03;
@@ -115,9 +115,9 @@
       line(past, "plain", daily ? "faint" : "ink", daily ? 0.7 : 1.8),
       points(past, "dot", daily ? "faint" : "ink", { size }),
       points(past, "ring", "quiet", { size, filled: false, strokeWidth: 1 }),
+      line(past, "mean", "ink", 2),
       points(past, "diamond", "up", { size: 2 * size, shape: "diamond" }),
       points(past, "offScale", "quiet", { size: 50, shape: "triangle-up" }),
-      line(past, "mean", "ink", 2),
       line(ahead, "median", "accent", 2.2),
       points(ahead, "median", "accent", { size: ahead.length > 8 || past.length > MOST_DOTS ? 0 : 30 }),
     ];
@@ -173,15 +173,16 @@
     return [title, reported, ...others.map(([label, value]) => [label, count(value)])];
   }
 
-  function legend(forecast, past, ahead) {
+  function legend(forecast, past, ahead, top) {
     const has = (field) => past.some((row) => row[field] != null);
+    const isCut = ahead.some((row) => row.high95 > top);
     const highest = largest(past.map((row) => row.reported));
     return [
       has("dot") && ["Reported", "dot", forecast.period === "day" ? "faint" : "ink"],
       has("mean") && ["7-day mean", "line", "ink"],
       ahead.length && ["Median forecast", "line", "accent"],
       ahead.length && ["50% range", "area", "accent-mid"],
-      ahead.length && ["95% range", "area", "accent-pale"],
+      ahead.length && [isCut ? "95% range, cut at the top" : "95% range", "area", "accent-pale"],
       has("ring") && ["Before repair", "ring", "quiet"],
       has("diamond") && ["After repair", "diamond", "up"],
       has("offScale") && [`Reported off the scale, up to ${count(highest)}`, "triangle", "quiet"],
@@ -201,7 +202,7 @@
     return {
       spec: { layer: [...layers(forecast, past, ahead, encode), ...annotations] },
       describe: (index) => describe(rows[Number(index)], forecast.period),
-      legend: legend(forecast, past, ahead),
+      legend: legend(forecast, past, ahead, vertical.scale.domain[1]),
     };
   };
 }

@@ -11,9 +11,20 @@
   const named = (fragment) =>
     fragment.startsWith(PREFIX) ? new URLSearchParams(fragment.slice(1)).get("region") : null;
 
+  // Scrolls the table alone: scrollIntoView would also move the page away from the chart.
+  const revealRow = (row) => {
+    const box = row?.closest(".table-scroll");
+    if (!box) return;
+    const offset = row.getBoundingClientRect().top - box.getBoundingClientRect().top;
+    if (offset < row.offsetHeight / 2 || offset > box.clientHeight - row.offsetHeight / 2) {
+      box.scrollTop += offset - 2 * row.offsetHeight;
+    }
+  };
+
   const announce = (location) => {
     picker.value = location;
     for (const row of rows) row.ariaCurrent = row.dataset.location === location ? "true" : null;
+    revealRow(rows.find((row) => row.ariaCurrent && row.offsetParent));
     for (const listener of listeners) listener(location);
   };
 
