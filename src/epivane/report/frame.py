@@ -7,12 +7,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from importlib.metadata import version
 from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from epivane import __version__
+VERSION = version("epivane")
 
 CHART_SCRIPTS = ("vendor/vega.min.js", "vendor/vega-lite.min.js", "static/charts.js")
 """What a section that draws a chart lists before its own script."""
@@ -48,7 +49,7 @@ def page(title: str, subtitle: str, sections: Sequence[Section], *, simulated: b
         subtitle=subtitle,
         sections=sections,
         simulated=simulated,
-        version=__version__,
+        version=VERSION,
         policy=_security_policy([_DETECT_SCRIPT, *scripts]),
         detect_script=_DETECT_SCRIPT,
         styles=_assets(_FRAME_STYLES, (section.styles for section in sections)),

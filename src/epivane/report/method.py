@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from epivane import __version__
-from epivane.report.frame import Section, render
+from epivane.report.frame import VERSION, Section, render
 from epivane.surveillance.panel import Source
 
 
@@ -11,6 +10,6 @@ def method_section(
     steps: Sequence[tuple[str, str]], sources: Sequence[Source], settings: Sequence[tuple[str, str]]
 ) -> Section:
     """`steps` and `settings` are pairs of a label and plain words."""
-    settings = [*settings, ("Software", f"epivane {__version__}")]
+    settings = [*settings, ("Software", f"epivane {VERSION}")]
     body = render("method.html", steps=steps, sources=sources, settings=settings)
     return Section("method", "How this was made", body)
