@@ -71,7 +71,8 @@ class Reading:
             if not equals:
                 raise InputError(f"--where '{column}' has no '='; write it as COLUMN=VALUE.")
         where = tuple((column, value) for column, _, value in filters)
-        return read_panel(files, ReadOptions(**vars(self) | {"where": where}, as_of=as_of))
+        options: dict[str, Any] = vars(self) | {"where": where, "as_of": as_of}
+        return read_panel(files, ReadOptions(**options))
 
     def record(self) -> dict[str, Any]:
         """For run.json, which may be passed on, so without the user's folders."""
@@ -121,8 +122,9 @@ class Forecasting:
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer each field of a dataclass parameter as an option, and hand the command the group."""
-    parameters, groups = [], {}
+    """Show Typer the fields of a dataclass parameter as options; hand the command the group."""
+    parameters: list[inspect.Parameter] = []
+    groups = {}
     for parameter in inspect.signature(command).parameters.values():
         if parameter.annotation in (Reading, Forecasting):
             groups[parameter.name] = parameter.annotation

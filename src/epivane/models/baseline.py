@@ -21,7 +21,7 @@ class Baseline:
         self._seed = seed
 
     def forecast(self, history: History, windows: list[Window]) -> Floats:
-        quantiles = np.full((len(history.reported), len(windows), len(LEVELS)), np.nan)
+        quantiles: Floats = np.full((len(history.reported), len(windows), len(LEVELS)), np.nan)
         grids = [(window.length, window.last % window.length) for window in windows]
         for length, phase in set(grids):
             members = [index for index, grid in enumerate(grids) if grid == (length, phase)]

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from epivane.models.protocol import Model
 
 DESCRIPTIONS = {
-    "auto": "Combines the models below, leaning on the trees as far as there is history to learn from.",
+    "auto": "Combines the models below, trusting the trees more as history grows.",
     "baseline": "Repeats the last count, with a spread like that of past changes.",
     "growth": "Follows each region's recent level and growth, and lets the growth fade.",
     "pooled": "Boosted trees that learn from all regions' pasts what tends to come next.",

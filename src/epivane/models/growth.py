@@ -61,7 +61,7 @@ def level_and_growth(weeks: Weeks) -> tuple[Floats, Floats]:
 
 
 def _noise_variance(level: Floats) -> Floats:
-    """Noise makes growth zigzag, so minus the product of successive changes in growth measures it."""
+    """Noise makes growth zigzag, so opposite changes in a row measure it."""
     bend = level - 2 * lagged(level, 1) + lagged(level, 2)
     zigzag = trailing_mean((-bend * lagged(bend, 1) / 4).clip(-0.3, 0.3), _NOISE_WEEKS)
     counting = ratio(np.ones(1), np.exp(level) + 1, 1)

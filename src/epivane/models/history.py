@@ -7,6 +7,7 @@ import numpy as np
 
 from epivane.arrays import Dates, Floats, Ints, Mask, latest_true
 from epivane.surveillance.calendar import Period
+from epivane.surveillance.findings import Kind
 from epivane.surveillance.panel import Panel
 from epivane.surveillance.repair import Repaired, repair, total_regions
 
@@ -24,7 +25,7 @@ class History:
     period: Period
     repaired: Repaired
     reported: Floats
-    """Counts as reported, which is what a forecast is judged against."""
+    """Counts as reported, which a forecast is judged against; NaN once reports have stopped."""
     population: Floats
     """NaN where unknown."""
     is_total: Mask
@@ -34,6 +35,7 @@ class History:
         population = np.array([place.population or np.nan for place in panel.places])
         repaired = repair(panel.measure, panel.period)
         reported = np.where(repaired.silent, 0, panel.counts)
+        reported[repaired.flags[Kind.NOT_REPORTING] & repaired.silent] = np.nan
         return cls(
             panel.dates, panel.period, repaired, reported, population, total_regions(panel.counts)
         )

@@ -54,7 +54,8 @@ def weekday_pattern(history: History) -> WeekdayPattern:
     shares = np.where(silent, np.nan, ratio(arrivals, trend))
 
     recency = _SILENCE_DECAY ** np.arange(_WEEKS_USED)[::-1, None]
-    silence = weighted_mean(np.where(np.isnan(arrivals + trend), np.nan, silent), recency, axis=1)
+    unknown = np.isnan(take(history.reported, days)).reshape(shape)
+    silence = weighted_mean(np.where(unknown, np.nan, silent), recency, axis=1)
     silence = np.nan_to_num(silence)
     factors = _blended_factors(shares, trend)
     factor = ratio(factors[:, -1], (factors[:, -1] * (1 - silence)).mean(axis=1, keepdims=True), 1)

@@ -77,7 +77,8 @@ def _window_total(
 ) -> Floats:
     """What is already known of the window, plus a forecast of the rest."""
     if pattern is None:
-        return np.expm1(_at_lead(path, window.last + history.behind * 1.0)).clip(0) * history.unit
+        cases: Floats = np.expm1(_at_lead(path, window.last + history.behind * 1.0)).clip(0)
+        return cases * history.unit
     week = history.period.per_week
     days = np.arange(window.first, window.last + 1)
     unknown = days > -history.behind[:, None]

@@ -91,7 +91,8 @@ def _within_week(history: History, level: Floats, waited: Floats) -> dict[str, F
     cushion = 2 + 0.02 * np.expm1(lagged(level, week))
 
     def surprise(now: Floats, earlier: Floats) -> Floats:
-        return np.log((now.clip(0) * np.exp(-growth) + cushion) / (earlier.clip(0) + cushion))
+        beyond: Floats = (now.clip(0) * np.exp(-growth) + cushion) / (earlier.clip(0) + cushion)
+        return np.log(beyond)
 
     signals = {
         f"turn_{days}": surprise(trailing_sum(counts_paired, days), trailing_sum(before, days))

@@ -74,7 +74,9 @@ def _reported(infected: Floats, dates: Dates, random: np.random.Generator) -> Fl
     for holiday in np.flatnonzero(np.isin(dates, _HOLIDAYS)):
         expected[:, holiday + 1] += expected[:, holiday] * (1 - _HOLIDAY_SHARE) / 2
         expected[:, holiday] *= _HOLIDAY_SHARE
-    counts = random.poisson(expected * random.lognormal(0, _OVERDISPERSION, expected.shape)) * 1.0
+    counts: Floats = (
+        random.poisson(expected * random.lognormal(0, _OVERDISPERSION, expected.shape)) * 1.0
+    )
     row = list(_POPULATIONS).index
     backlog = counts[row("Mining Basin")]
     backlog[-10] += round(9 * backlog[-17:-10].mean())

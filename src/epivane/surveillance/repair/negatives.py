@@ -50,7 +50,7 @@ def _take_from_earlier(series: Floats, period: int, per_week: int) -> None:
     """Give the period a usual count, and scale earlier ones down to keep the total."""
     earlier = np.nansum(series[:period])
     usual = np.nansum(series[max(period - per_week, 0) : period]) / per_week
-    usual = min(usual, max(earlier + series[period], 0))
+    usual = np.clip(earlier + series[period], 0, usual)
     owed = usual - series[period]
     old = series[: max(period - _RECENT_WEEKS * per_week, 0)]
     payers = old if owed <= _LARGEST_SHARE_TAKEN * np.nansum(old) else series[:period]

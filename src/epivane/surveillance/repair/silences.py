@@ -43,7 +43,7 @@ class Silences:
 
 
 def find_silences(counts: Floats, skipped: Mask, per_week: int) -> Silences:
-    """Judge each run of zeros. `skipped` marks gaps in a running total, which are always carried."""
+    """Judge each run of zeros. `skipped` marks gaps in a running total, always carried."""
     periods = np.arange(counts.shape[1])
     positive = counts > 0
     previous, following = latest_true(positive), next_true(positive)

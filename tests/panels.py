@@ -1,0 +1,44 @@
+"""Panels for tests, made from arrays."""
+
+import numpy as np
+
+from epivane.models.levels import level_index
+from epivane.surveillance.calendar import Period
+from epivane.surveillance.panel import Measure, Panel, Place
+
+MONDAY = np.datetime64("2024-01-01")
+SATURDAY = np.datetime64("2024-01-06")
+
+
+def panel_of(values, period=Period.DAY, cumulative=False, **fields):
+    values = np.atleast_2d(np.array(values, dtype=float))
+    first = MONDAY if period is Period.DAY else SATURDAY
+    return Panel(
+        locations=tuple(f"R{index:03}" for index in range(len(values))),
+        dates=period.shift(first, np.arange(values.shape[1])),
+        period=period,
+        measure=Measure("cases", values, cumulative),
+        places=(Place(),) * len(values),
+        **fields,
+    )
+
+
+def poisson(mean, seed=0):
+    return np.random.default_rng(seed).poisson(mean).astype(float)
+
+
+def waves(regions, periods, length, seed=0):
+    """Counts that rise and fall with a known cycle, each region at its own phase and size."""
+    random = np.random.default_rng(seed)
+    phase, size = random.uniform(0, 2 * np.pi, (regions, 1)), random.uniform(4, 7, (regions, 1))
+    return poisson(np.exp(size + 1.5 * np.sin(2 * np.pi * np.arange(periods) / length + phase)))
+
+
+def quantiles_of(result):
+    """Regions x horizons x levels."""
+    frame = result.to_polars()
+    return frame["value"].to_numpy().reshape(frame["location"].n_unique(), -1, 23)
+
+
+def at(quantiles, level):
+    return quantiles[..., level_index(level)]
