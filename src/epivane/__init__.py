@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from epivane.api.read import read
     from epivane.surveillance.panel import Panel
 
-__version__ = "0.1.0"
 __all__ = ["ForecastResult", "InputError", "Panel", "forecast", "read"]
 
 # Loaded on first use, so that `epivane --help` does not wait for numpy.
@@ -26,6 +25,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("epivane")
     if name not in _HOMES:
         raise AttributeError(f"module 'epivane' has no attribute '{name}'")
     return getattr(import_module(_HOMES[name]), name)

@@ -4,6 +4,7 @@ import html
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -66,11 +67,9 @@ def run_json(
     **details: Any,
 ) -> bytes:
     """The record of a run: enough to repeat it, and to see what was done to the data."""
-    from epivane import __version__
-
     record = {
         "format": RUN_FORMAT,
-        "version": __version__,
+        "version": version("epivane"),
         "options": options,
         "seed": seed,
         "inputs": [

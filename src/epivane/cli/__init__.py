@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from epivane import __version__
 from epivane.cli.demo import demo
 from epivane.cli.forecast import forecast
 from epivane.cli.inspect import inspect
@@ -26,7 +25,9 @@ for command in (demo, inspect, forecast):
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        typer.echo(f"epivane {__version__}")
+        from importlib.metadata import version
+
+        typer.echo(f"epivane {version('epivane')}")
         raise typer.Exit
 
 

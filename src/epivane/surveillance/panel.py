@@ -11,6 +11,7 @@ from epivane.errors import InputError
 from epivane.surveillance.calendar import Period, to_date
 from epivane.surveillance.findings import Finding
 from epivane.surveillance.versions import Versions
+from epivane.wording import counted
 
 # A first total is one period's count only if it is no larger than this many of the largest of the
 # next few counts, or is too small to matter.
@@ -118,8 +119,8 @@ class Panel:
 
     def __repr__(self) -> str:
         return (
-            f"<Panel: {self.period.adjective} {self.measure.name}, {len(self.locations)} regions, "
-            f"{self.dates[0]} to {self.dates[-1]}>"
+            f"<Panel: {self.period.adjective} {self.measure.name}, "
+            f"{counted(len(self.locations), 'region')}, {self.dates[0]} to {self.dates[-1]}>"
         )
 
     @property
