@@ -10,6 +10,7 @@ import polars as pl
 from epivane.api.arguments import as_date, as_names
 from epivane.api.read import as_panel
 from epivane.api.result import Result, counts_csv, run_json
+from epivane.forecasting.executors import InProcess
 from epivane.forecasting.frames import forecast_frame, summary_frame
 from epivane.forecasting.request import Request
 from epivane.forecasting.result import Forecast
@@ -98,5 +99,5 @@ def forecast(
         week_ending=week_ending and week_ending.lower(),
         seed=seed,
     )
-    result = run_forecast(as_panel(panel, request.as_of), request, lambda *_: None)
+    result = run_forecast(as_panel(panel, request.as_of), request, lambda *_: None, InProcess())
     return ForecastResult(result, asdict(request))

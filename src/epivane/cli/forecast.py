@@ -42,9 +42,10 @@ def forecast_into(
 ) -> None:
     with progress_bar() as progress:
         from epivane.api.forecast import ForecastResult
+        from epivane.forecasting.executors import InProcess
         from epivane.forecasting.run import run_forecast
 
-        forecast = run_forecast(load(), request, progress)
+        forecast = run_forecast(load(), request, progress, InProcess())
         progress("Writing", 0.95)
         result = ForecastResult(forecast, asdict(request) | options)
         result.save(out, report=report)

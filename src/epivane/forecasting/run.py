@@ -3,10 +3,13 @@
 from collections.abc import Callable
 
 import numpy as np
+import polars as pl
 from threadpoolctl import threadpool_limits
 
 from epivane.arrays import Dates, Floats
 from epivane.errors import InputError
+from epivane.forecasting.executors import Executor, InProcess
+from epivane.forecasting.frames import forecast_frame
 from epivane.forecasting.outlook import outlook_for
 from epivane.forecasting.predict import STALEST_DAYS, Prediction, predict
 from epivane.forecasting.request import Request, Schedule, chosen_locations, schedule_for
@@ -22,7 +25,14 @@ Progress = Callable[[str, float], None]
 """Told what is being done, and what share of the work is finished."""
 
 
-def run_forecast(whole: Panel, request: Request, progress: Progress) -> Forecast:
+def forecast_rows(whole: Panel, request: Request) -> pl.DataFrame:
+    """Only the rows of forecast.csv, computed in this process: one origin of a backtest."""
+    return forecast_frame(run_forecast(whole, request, lambda *_: None, InProcess()))
+
+
+def run_forecast(
+    whole: Panel, request: Request, progress: Progress, executor: Executor
+) -> Forecast:
     as_of = request.as_of or whole.default_as_of
     shown = chosen_locations(whole, request.regions)
     panel = whole.known_on(as_of)

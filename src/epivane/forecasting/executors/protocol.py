@@ -1,0 +1,23 @@
+"""The one interface to anything that runs tasks."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Protocol, TypeVar
+
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+
+class Executor(Protocol):
+    def map(
+        self, function: Callable[[Shared, Task], Answer], shared: Shared, tasks: Sequence[Task]
+    ) -> Iterator[Answer]:
+        """Yield `function(shared, task)` for each task, in order, as soon as each is ready."""
+        ...
+
+
+class InProcess:
+    def map(
+        self, function: Callable[[Shared, Task], Answer], shared: Shared, tasks: Sequence[Task]
+    ) -> Iterator[Answer]:
+        return (function(shared, task) for task in tasks)
