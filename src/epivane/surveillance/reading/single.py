@@ -9,13 +9,14 @@ from epivane.surveillance.panel import Measure, Panel, Source
 from epivane.surveillance.reading import cumulative
 from epivane.surveillance.reading.cadence import find_cadence
 from epivane.surveillance.reading.grid import Grid, lay_out
+from epivane.surveillance.reading.hub_files import refuse_hub_output, require_one_quantity
 from epivane.surveillance.reading.measures import NAMELESS, Counted, find_measures
 from epivane.surveillance.reading.notes import Notes
 from epivane.surveillance.reading.options import ReadOptions
 from epivane.surveillance.reading.places import place_columns, places_in_rows
 from epivane.surveillance.reading.regions import find_regions
 from epivane.surveillance.reading.shapes import NothingKnownError, Rows, dated_rows
-from epivane.surveillance.reading.vocabulary import CUMULATIVE, STRATUM, measure_named
+from epivane.surveillance.reading.vocabulary import CUMULATIVE, STRATUM, measure_labelled
 from epivane.tables import Table
 from epivane.tables.numbers import read_numbers
 from epivane.tables.table import folded, quoted
@@ -26,8 +27,10 @@ def read_single(table: Table, options: ReadOptions, target_name: str | None = No
     """--cumulative applies to this table unless `target_name` says that another has the target."""
     notes = Notes()
     _describe_format(table, notes)
+    refuse_hub_output(table, options)
     rows = dated_rows(_where(table, options, notes), options, notes)
     rows = _without_remarks(rows, notes)
+    require_one_quantity(rows.table, options)
     target, *others = find_measures(rows, options.value_column, _context(rows))
     regions = find_regions(rows, options.region_column, target.column, notes)
     cadence = find_cadence(rows, regions.series, notes)
@@ -114,8 +117,8 @@ def _context(rows: Rows) -> str:
     table = rows.table
     for column in filter(STRATUM.make_up, table.columns):
         labels, _ = table.labels(column)
-        if len(labels) == 1 and measure_named(labels[0]):
-            return labels[0]
+        if len(labels) == 1 and (measure := measure_labelled(labels[0])):
+            return f"{labels[0]} {measure}"
     return table.name
 
 

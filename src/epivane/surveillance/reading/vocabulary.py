@@ -66,8 +66,10 @@ NAME = Terms("name* nom nombre nome naam denominazione название назв
 CODE = Terms("code* id iso fips nuts abbr* uid codice código код")
 STRATUM = Terms(
     "age* sex* gender indicator measure metric variable target type category status disease",
-    "pathogen variant model source возраст вік пол стать alter* geschlecht edad idade età",
+    "pathogen variant model source outcome",
+    "возраст вік пол стать alter* geschlecht edad idade età",
 )
+QUANTITY = Terms("target indicator measure metric variable outcome")
 TOTAL_LABEL = Terms("total* grand sum all overall всего итого всього разом усього gesamt summe")
 POPULATION = Terms("population pop inhabitants населен* bevoelkerung bevölkerung población")
 LATITUDE = Terms("lat latitude широта")
@@ -104,8 +106,16 @@ NOT_A_COUNT = Terms(
     "per rate ratio percent* pct share avg average mean smoothed rolling 7 14 100 100000 million",
     "active current* test tests tested change variazione inzidenz активн* тыс",
 )
+HOSPITAL = Terms("hosp")
 ROW_NUMBER = Terms("unnamed index row no")
 
 
 def measure_named(name: str) -> str | None:
     return next((measure for measure, terms in MEASURES.items() if terms.occur_in(name)), None)
+
+
+def measure_labelled(label: str) -> str | None:
+    """The measure that a cell such as 'wk inc flu hosp' names. 'Hosp' alone may be occupancy."""
+    if NEW.occur_in(label) and HOSPITAL.occur_in(label):
+        return measure_named(label) or "admissions"
+    return measure_named(label)
