@@ -9,18 +9,34 @@ from typing import TYPE_CHECKING
 from epivane.errors import InputError
 
 if TYPE_CHECKING:
+    from epivane.api.backtest import BacktestResult, backtest
     from epivane.api.forecast import ForecastResult, forecast
     from epivane.api.read import read
+    from epivane.api.score import ScoreResult, score
     from epivane.surveillance.panel import Panel
 
-__all__ = ["ForecastResult", "InputError", "Panel", "forecast", "read"]
+__all__ = [
+    "BacktestResult",
+    "ForecastResult",
+    "InputError",
+    "Panel",
+    "ScoreResult",
+    "backtest",
+    "forecast",
+    "read",
+    "score",
+]
 
 # Loaded on first use, so that `epivane --help` does not wait for numpy.
 _HOMES = {
+    "BacktestResult": "epivane.api.backtest",
     "ForecastResult": "epivane.api.forecast",
     "Panel": "epivane.surveillance.panel",
+    "ScoreResult": "epivane.api.score",
+    "backtest": "epivane.api.backtest",
     "forecast": "epivane.api.forecast",
     "read": "epivane.api.read",
+    "score": "epivane.api.score",
 }
 
 

@@ -17,6 +17,11 @@ def as_date(value: date | str | None, flag: str) -> date | None:
         raise InputError(f"{flag} '{value}' is not a date; write it as YYYY-MM-DD.") from None
 
 
+def as_dates(value: Iterable[date | str] | date | str | None, flag: str) -> tuple[date, ...]:
+    values = [value] if value is None or isinstance(value, date | str) else value
+    return tuple(day for item in values if (day := as_date(item, flag)))
+
+
 def as_names(value: Iterable[str] | str | None) -> tuple[str, ...]:
     if value is None:
         return ()

@@ -10,7 +10,7 @@ import polars as pl
 from epivane.api.arguments import as_date, as_names
 from epivane.api.read import as_panel
 from epivane.api.result import Result, counts_csv, run_json
-from epivane.forecasting.executors import InProcess
+from epivane.forecasting.executors import open_executor
 from epivane.forecasting.frames import forecast_frame, summary_frame
 from epivane.forecasting.request import Request
 from epivane.forecasting.result import Forecast
@@ -73,6 +73,8 @@ def forecast(
     weekly: bool = False,
     week_ending: str | None = None,
     seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> ForecastResult:
     """Forecast every region.
 
@@ -86,6 +88,8 @@ def forecast(
         weekly: Forecast weekly totals from daily counts.
         week_ending: The weekday on which those weeks end; by default "saturday".
         seed: The same input, options and seed give the same result.
+        jobs: How many processes to use; by default one a core. It changes no result.
+        scheduler: The address of a Dask scheduler, to run on its workers instead.
 
     Raises:
         InputError: An argument does not fit the data. The message names the remedy.
@@ -99,5 +103,6 @@ def forecast(
         week_ending=week_ending and week_ending.lower(),
         seed=seed,
     )
-    result = run_forecast(as_panel(panel, request.as_of), request, lambda *_: None, InProcess())
+    with open_executor(jobs, scheduler) as executor:
+        result = run_forecast(as_panel(panel, request.as_of), request, lambda *_: None, executor)
     return ForecastResult(result, asdict(request))

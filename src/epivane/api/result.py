@@ -19,13 +19,10 @@ REPORT = "report.html"
 RUN_FORMAT = 1
 
 
-class Result(ABC):
+class Tabular(ABC):
     @abstractmethod
     def to_polars(self) -> pl.DataFrame:
         """The main table."""
-
-    @abstractmethod
-    def _page(self) -> str: ...
 
     @abstractmethod
     def _files(self) -> dict[str, bytes]:
@@ -37,6 +34,17 @@ class Result(ABC):
 
         frame = self.to_polars()
         return pd.DataFrame({column.name: column.to_numpy() for column in frame})
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write the result's files into `folder`. An interruption leaves earlier files whole."""
+        write_files(Path(folder), self._files())
+
+
+class Result(Tabular):
+    """A result that also has a report."""
+
+    @abstractmethod
+    def _page(self) -> str: ...
 
     def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
         """Write the result's files into `folder`. An interruption leaves earlier files whole."""
@@ -61,7 +69,7 @@ def counts_csv(frame: pl.DataFrame, *columns: str, for_spreadsheet: bool = False
 
 def run_json(
     options: dict[str, Any],
-    seed: int,
+    seed: int | None,
     sources: Iterable[Source],
     findings: Iterable[Finding],
     **details: Any,

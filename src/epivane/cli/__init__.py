@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
+from epivane.cli.backtest import backtest
 from epivane.cli.demo import demo
 from epivane.cli.forecast import forecast
 from epivane.cli.inspect import inspect
+from epivane.cli.score import score
 from epivane.errors import InputError
 
 BAD_INPUT = 2
@@ -19,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (demo, inspect, forecast):
+for command in (demo, inspect, forecast, backtest, score):
     app.command()(command)
 
 

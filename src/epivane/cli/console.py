@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import groupby
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from epivane.wording import counted
@@ -23,6 +24,15 @@ def say(text: str = "") -> None:
 
 def warn(text: str) -> None:
     print(_CONTROL.sub("?", text), file=sys.stderr)
+
+
+def say_written(files: str, out: Path, report: bool) -> None:
+    page = out / "report.html"
+    if not report and page.exists():
+        warn(f"{page} is from an earlier run.")
+    say(f"\nWrote {files} in {out}")
+    if report:
+        say(f"Open {page}")
 
 
 def warn_of(findings: Iterable["Finding"], rest_in: str | None) -> None:

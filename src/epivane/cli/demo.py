@@ -4,7 +4,7 @@ from pathlib import Path
 
 from epivane.cli.console import say
 from epivane.cli.forecast import forecast_into
-from epivane.cli.options import Out
+from epivane.cli.options import Computing, Out
 
 _SEED = 0
 _COUNTS_FILE = "simulated_cases.csv"
@@ -21,5 +21,5 @@ def demo(out: Out = Path("epivane-demo")) -> None:
     panel = demo_panel(_SEED)
     counts = counts_frame(panel.locations, panel.dates, panel.counts).rename({"value": "cases"})
     write_files(out, {_COUNTS_FILE: counts_csv(counts, "cases")})
-    forecast_into(out, lambda: panel, Request(seed=_SEED), {}, report=True)
+    forecast_into(out, lambda: panel, Request(seed=_SEED), {}, Computing(), report=True)
     say(f"The simulated counts, to try the other commands on, are in {out / _COUNTS_FILE}")

@@ -7,8 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from epivane.cli.console import progress_bar, say, warn, warn_of
-from epivane.cli.options import Files, Forecasting, NoReport, Out, Reading, with_option_groups
+from epivane.cli.console import progress_bar, say, say_written, warn, warn_of
+from epivane.cli.options import (
+    Computing,
+    Files,
+    Forecasting,
+    NoReport,
+    Out,
+    Reading,
+    with_option_groups,
+)
 from epivane.models.catalogue import DESCRIPTIONS
 from epivane.wording import listed
 
@@ -25,12 +33,15 @@ def forecast(
     model: Annotated[str, Option(metavar="NAME", help=f"{', '.join(DESCRIPTIONS)}.")] = "auto",
     forecasting: Forecasting,
     no_report: NoReport = False,
+    computing: Computing,
     reading: Reading,
 ) -> None:
     """Forecast every region in a file of counts, and write a report."""
     request = forecasting.request(model)
     options = reading.record()
-    forecast_into(out, lambda: reading.read(files, request.as_of), request, options, not no_report)
+    forecast_into(
+        out, lambda: reading.read(files, request.as_of), request, options, computing, not no_report
+    )
 
 
 def forecast_into(
@@ -38,14 +49,15 @@ def forecast_into(
     load: Callable[[], "Panel"],
     request: "Request",
     options: dict[str, Any],
+    computing: Computing,
     report: bool,
 ) -> None:
     with progress_bar() as progress:
         from epivane.api.forecast import ForecastResult
-        from epivane.forecasting.executors import InProcess
         from epivane.forecasting.run import run_forecast
 
-        forecast = run_forecast(load(), request, progress, InProcess())
+        with computing.executor() as executor:
+            forecast = run_forecast(load(), request, progress, executor)
         progress("Writing", 0.95)
         result = ForecastResult(forecast, asdict(request) | options)
         result.save(out, report=report)
@@ -55,9 +67,5 @@ def forecast_into(
         warn(f"A simpler model stood in for {listed(stood_in)}: run.json says why.")
     if left_out := [region.location for region in forecast.regions if region.model is None]:
         warn(f"No forecast for {listed(left_out)}: run.json says why.")
-    if not report and (out / "report.html").exists():
-        warn(f"{out / 'report.html'} is from an earlier run.")
     say(repr(result))
-    say(f"\nWrote forecast.csv, summary.csv and run.json in {out}")
-    if report:
-        say(f"Open {out / 'report.html'}")
+    say_written("forecast.csv, summary.csv and run.json", out, report)

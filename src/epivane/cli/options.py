@@ -2,7 +2,8 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, fields, is_dataclass
 from datetime import date
 from functools import wraps
 from pathlib import Path
@@ -13,6 +14,7 @@ from typer import Argument, Option
 from epivane.errors import InputError
 
 if TYPE_CHECKING:
+    from epivane.forecasting.executors import Executor
     from epivane.forecasting.request import Request
     from epivane.surveillance.panel import Panel
 
@@ -121,14 +123,29 @@ class Forecasting:
         )
 
 
+@dataclass(frozen=True)
+class Computing:
+    """Where the work runs. It changes no result, so run.json does not record it."""
+
+    jobs: Annotated[int | None, _text("N", "Processes to use. [default: one a core]")] = None
+    scheduler: Annotated[
+        str | None, _text("ADDRESS", "Run on the workers of this Dask scheduler.")
+    ] = None
+
+    def executor(self) -> "AbstractContextManager[Executor]":
+        from epivane.forecasting.executors import open_executor
+
+        return open_executor(self.jobs, self.scheduler)
+
+
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the fields of a dataclass parameter as options; hand the command the group."""
     parameters: list[inspect.Parameter] = []
-    groups = {}
+    groups: dict[str, Any] = {}
     for parameter in inspect.signature(command).parameters.values():
-        if parameter.annotation in (Reading, Forecasting):
+        if is_dataclass(parameter.annotation):
             groups[parameter.name] = parameter.annotation
-            parameters += inspect.signature(parameter.annotation).parameters.values()
+            parameters += inspect.signature(groups[parameter.name]).parameters.values()
         else:
             parameters.append(parameter)
 

@@ -73,6 +73,32 @@
     return draw;
   };
 
+  /** An x encoding, less its field, for dates between two times. */
+  epivane.timeAxis = (start, end) => {
+    const days = Math.max(Math.floor((end - start) / 86400000), 1);
+    const tickCount = { expr: `min(width / 90, ${days})` };
+    return {
+      type: "temporal",
+      scale: { type: "utc", domain: [start, end], padding: 5 },
+      axis: { title: null, format: days > 330 ? "%b %Y" : "%-d %b", tickCount, labelSeparation: 8 },
+    };
+  };
+
+  /** A rule at whichever of `places` is nearest the pointer; `describe` gets its index. */
+  epivane.hoverLayer = (places, x) => {
+    const select = { type: "point", fields: ["index"], nearest: true, on: "pointerover", clear: "pointerout" };
+    return {
+      data: { values: places.map((place, index) => ({ [x.field]: place, index })) },
+      params: [{ name: "hover", select }],
+      mark: { type: "rule", color: epivane.colour("ink"), aria: false },
+      encoding: {
+        x,
+        opacity: { condition: { param: "hover", empty: false, value: 0.35 }, value: 0 },
+        tooltip: { field: "index" },
+      },
+    };
+  };
+
   /** Fill a `.legend` list from [label, shape, colour]; charts.css names the shapes. */
   epivane.legend = (list, entries) =>
     list.replaceChildren(

@@ -1,0 +1,124 @@
+"""`epivane.backtest` and its result."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from epivane.api.arguments import as_date, as_dates, as_names
+from epivane.api.read import as_panel
+from epivane.api.result import Result, counts_csv, run_json
+from epivane.forecasting.backtest import Backtest, Checkpoints, OriginChoice, run_backtest
+from epivane.forecasting.executors import open_executor
+from epivane.forecasting.request import Request
+from epivane.report.backtest import backtest_page, backtest_text
+from epivane.tables.writing import csv_bytes
+
+
+class BacktestResult(Result):
+    """Forecasts from past days, and their scores. Get one from `epivane.backtest`."""
+
+    def __init__(self, backtest: Backtest, options: dict[str, Any]) -> None:
+        self._backtest = backtest
+        self._options = options | {"model": backtest.models, "horizon": backtest.horizon}
+
+    def to_polars(self) -> pl.DataFrame:
+        """The rows of forecast.csv: `model, as_of, location, horizon, date, quantile, value`."""
+        return self._backtest.rows.clone()
+
+    def scores(self) -> pl.DataFrame:
+        """The rows of scores.csv. Column `by` says which: "model", "horizon" or "location"."""
+        return self._backtest.evaluation.scores.clone()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What to bear in mind, and what could not be forecast or scored, in sentences."""
+        return self._backtest.notes
+
+    def __repr__(self) -> str:
+        return backtest_text(self._backtest)
+
+    def _page(self) -> str:
+        return backtest_page(self._backtest)
+
+    def _files(self) -> dict[str, bytes]:
+        backtest = self._backtest
+        return {
+            "forecast.csv": counts_csv(backtest.rows, "value"),
+            "scores.csv": csv_bytes(self.scores(), for_spreadsheet=True),
+            "run.json": run_json(
+                self._options,
+                backtest.seed,
+                backtest.panel.sources,
+                backtest.panel.findings,
+                measure=backtest.panel.measure.name,
+                period=backtest.evaluation.truth.period,
+                origins=backtest.origins,
+                replays_versions=backtest.replays_versions,
+                not_scored=backtest.evaluation.left_out,
+                notes=backtest.notes,
+            ),
+        }
+
+
+def backtest(
+    panel: Any,
+    horizon: int | None = None,
+    *,
+    model: Iterable[str] | str = "auto",
+    origins: Iterable[date | str] | date | str | None = None,
+    first_origin: date | str | None = None,
+    last_origin: date | str | None = None,
+    step: int | None = None,
+    as_of: date | str | None = None,
+    regions: Iterable[str] | str | None = None,
+    weekly: bool = False,
+    week_ending: str | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    checkpoints: str | PathLike[str] | None = None,
+) -> BacktestResult:
+    """Forecast from past days, each from what was known then, and score against what followed.
+
+    Arguments that are not listed here are those of `epivane.forecast`.
+
+    Args:
+        model: One name or several. The baseline always runs too.
+        origins: The days on which forecasts are made. By default the day of every data version,
+            or without versions the last 12 weeks whose outcome is known.
+        first_origin: The earliest of the default origins.
+        last_origin: The latest of them.
+        step: The days between them; by default 7.
+        as_of: Nothing that became known later is used, not even as the truth.
+        checkpoints: A folder for finished origins, from which the same call resumes if it is
+            interrupted. They are removed on success.
+
+    Raises:
+        InputError: An argument does not fit the data. The message names the remedy.
+    """
+    request = Request(
+        as_of=as_date(as_of, "as_of"),
+        horizon=horizon,
+        regions=as_names(regions),
+        weekly=weekly,
+        week_ending=week_ending and week_ending.lower(),
+        seed=seed,
+    )
+    choice = OriginChoice(
+        as_dates(origins, "origins"),
+        as_date(first_origin, "first_origin"),
+        as_date(last_origin, "last_origin"),
+        step,
+    )
+    kept = None if checkpoints is None else Checkpoints(Path(checkpoints))
+    with open_executor(jobs, scheduler) as executor:
+        whole, models = as_panel(panel, request.as_of), as_names(model)
+        result = run_backtest(whole, request, models, choice, lambda *_: None, executor, kept)
+    if kept:
+        kept.clear()
+    return BacktestResult(result, asdict(request) | asdict(choice))

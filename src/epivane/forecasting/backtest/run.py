@@ -1,0 +1,170 @@
+"""One backtest, from a Panel to its result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import polars as pl
+
+from epivane.errors import InputError
+from epivane.forecasting.backtest.checkpoints import Checkpoints, fingerprint
+from epivane.forecasting.backtest.origins import OriginChoice, choose_origins, version_days
+from epivane.forecasting.executors import Executor
+from epivane.forecasting.request import Request, chosen_locations, schedule_for
+from epivane.forecasting.run import Progress, forecast_rows
+from epivane.forecasting.scoring import Evaluation, Truth, evaluate
+from epivane.forecasting.scoring.tasks import FORECAST
+from epivane.surveillance.calendar import to_date
+from epivane.surveillance.panel import Panel
+from epivane.wording import counted, listed
+
+BASELINE = "baseline"
+_FINAL_DATA = (
+    "The data have no past versions, so every forecast saw counts as they were later revised. "
+    "That flatters the scores if recent counts are usually incomplete."
+)
+_FORECASTING_SHARE = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    panel: Panel
+    models: tuple[str, ...]
+    """Those asked for, and the baseline. Any other in `rows` stood in for one of them."""
+    origins: tuple[date, ...]
+    horizon: int
+    seed: int
+    replays_versions: bool
+    rows: pl.DataFrame
+    """The rows of forecast.csv."""
+    evaluation: Evaluation
+    notes: tuple[str, ...]
+    """Sentences on what to bear in mind, the weightiest first."""
+    resumed: int
+    """How many runs of a model came from checkpoints. No file depends on it."""
+
+
+def run_backtest(
+    whole: Panel,
+    request: Request,
+    models: Sequence[str],
+    choice: OriginChoice,
+    progress: Progress,
+    executor: Executor,
+    checkpoints: Checkpoints | None = None,
+) -> Backtest:
+    """`request` holds what all forecasts share; its `as_of` hides later data, from truth too."""
+    panel = _without_lone_version(whole.known_on(request.as_of) if request.as_of else whole)
+    models = tuple(dict.fromkeys((*models, BASELINE)))
+    chosen_locations(panel, request.regions)
+    schedule = schedule_for(panel, request, panel.default_as_of)
+    horizon = len(schedule.dates)
+    origins, notes = choose_origins(panel, choice, int(horizon * schedule.period.days))
+    requests = [replace(request, as_of=day, model=name) for day in origins for name in models]
+
+    answers, resumed = _answer_all(panel, requests, progress, executor, checkpoints)
+    progress("Scoring", _FORECASTING_SHARE)
+    rows = _joined(answers)
+    truth = Truth.of(panel, schedule.period, to_date(schedule.dates[0]))
+    evaluation = evaluate(rows, truth, BASELINE)
+    replays_versions = panel.measure.versions is not None
+    notes = [*([] if replays_versions else [_FINAL_DATA]), *notes, *_shortfalls(answers)]
+    return Backtest(
+        panel=panel,
+        models=models,
+        origins=tuple(rows["as_of"].unique().sort()),
+        horizon=horizon,
+        seed=request.seed,
+        replays_versions=replays_versions,
+        rows=rows,
+        evaluation=evaluation,
+        notes=(*notes, *evaluation.notes),
+        resumed=resumed,
+    )
+
+
+def _without_lone_version(panel: Panel) -> Panel:
+    """A single version is only the day of the download, and there is nothing to replay."""
+    if len(version_days(panel)) != 1:
+        return panel
+    measure, *siblings = (replace(m, versions=None) for m in (panel.measure, *panel.siblings))
+    return replace(panel, measure=measure, siblings=tuple(siblings))
+
+
+_Answers = dict[Request, pl.DataFrame | InputError]
+
+
+def _answer(panel: Panel, request: Request) -> pl.DataFrame | InputError:
+    """An origin that cannot be forecast, as after a long break in the data, stops no other."""
+    try:
+        return forecast_rows(panel, request)
+    except InputError as error:
+        return error
+
+
+def _answer_all(
+    panel: Panel,
+    requests: list[Request],
+    progress: Progress,
+    executor: Executor,
+    checkpoints: Checkpoints | None,
+) -> tuple[_Answers, int]:
+    data = fingerprint(panel) if checkpoints else ""
+    answers: _Answers = {}
+    for request in requests:
+        if checkpoints and (rows := checkpoints.load(data, request)) is not None:
+            answers[request] = rows
+    resumed = len(answers)
+    waiting = [request for request in requests if request not in answers]
+    arriving = executor.map(_answer, panel, waiting) if waiting else iter(())
+    progress("Forecasting", _FORECASTING_SHARE * resumed / len(requests))
+    for request, answer in zip(waiting, arriving, strict=True):
+        answers[request] = answer
+        if checkpoints and isinstance(answer, pl.DataFrame):
+            checkpoints.save(data, request, answer)
+        progress(f"Origin {request.as_of}", _FORECASTING_SHARE * len(answers) / len(requests))
+    return {request: answers[request] for request in requests}, resumed
+
+
+def _joined(answers: _Answers) -> pl.DataFrame:
+    """Each model's rows once: those of its own run, or else those it made as a stand-in."""
+    own, stood_in = [], []
+    for request, rows in answers.items():
+        if isinstance(rows, pl.DataFrame) and not rows.is_empty():
+            own.append(rows.filter(pl.col("model") == request.model))
+            stood_in.append(rows.filter(pl.col("model") != request.model))
+    if not own:
+        errors = [answer for answer in answers.values() if isinstance(answer, InputError)]
+        raise InputError(
+            "No forecast could be made from any origin. "
+            + str(
+                errors[0] if errors else "The regions have no counts before them; give later ones."
+            )
+        )
+    rows, key = pl.concat(own), (*FORECAST, "quantile")
+    extra = pl.concat(stood_in).unique(key, keep="first", maintain_order=True)
+    if not extra.is_empty():
+        rows = pl.concat([rows, extra.join(rows, on=FORECAST, how="anti")])
+    return rows.sort(key)
+
+
+def _shortfalls(answers: _Answers) -> list[str]:
+    """Sentences on the origins that failed, and on the models that others stood in for."""
+    failed: dict[str, InputError] = {}
+    stand_ins: dict[str, list[str]] = {}
+    for request, answer in answers.items():
+        if isinstance(answer, InputError):
+            failed[str(request.as_of)] = answer
+        else:
+            others = answer.filter(pl.col("model") != request.model).unique(FORECAST)
+            stand_ins.setdefault(request.model, []).extend(others["model"])
+    notes = [
+        f"With too little history for {model}, {listed(sorted(set(used)), conjunction='or')} "
+        f"stood in for {counted(len(used), 'forecast')}, which do not count as {model}'s."
+        for model, used in stand_ins.items()
+        if used
+    ]
+    if failed:
+        first = next(iter(failed.values()))
+        notes.append(f"No forecast could be made on {listed(list(failed), 3)}: {first}")
+    return notes

@@ -1,0 +1,108 @@
+"""The backtest page, put together from its sections."""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+from epivane.forecasting.backtest import Backtest
+from epivane.forecasting.backtest.run import BASELINE
+from epivane.models.catalogue import DESCRIPTIONS
+from epivane.report import formats
+from epivane.report.backtest.chart_data import past_forecasts, score_charts
+from epivane.report.backtest.summary import featured, summarise
+from epivane.report.backtest.tables import leaderboard, region_scores, region_table
+from epivane.report.frame import CHART_SCRIPTS, Section, page, render
+from epivane.report.method import method_section
+from epivane.report.regions import mentions, region_picker
+from epivane.wording import counted
+
+# Named in frame.css and backtest.css. The baseline is always grey.
+_COLOURS = ("accent", "up", "green", "purple", "gold", "sky", "pink", "ink")
+_SCORE = (
+    "The weighted interval score (WIS) charges a forecast for the width of its ranges and for "
+    "how far the count fell outside them. On the log scale, log(count + 1), it measures relative "
+    "error, so that small regions and quiet weeks count as much as large ones."
+)
+
+
+def backtest_page(backtest: Backtest) -> str:
+    """The backtest report: one HTML document that needs no other file and no network."""
+    panel, colours = backtest.panel, _colours(backtest)
+    lead, points = summarise(backtest)
+    summary = render(
+        "backtest_summary.html",
+        lead=lead,
+        points=points,
+        notes=backtest.notes,
+        leaderboard=leaderboard(backtest, colours),
+    )
+    steps = [*((model, DESCRIPTIONS[model]) for model in backtest.models), ("Score", _SCORE)]
+    sections = [
+        Section("summary", "Summary", summary, styles=("static/backtest.css",), show_title=False),
+        _scores_section(backtest, colours),
+        _regions_section(backtest, list(colours)),
+        method_section(steps, panel.sources, _settings(backtest)),
+    ]
+    simulated = any(source.simulated for source in panel.sources)
+    title = f"Backtest of forecasts of {panel.measure.name}"
+    return page(title, _subtitle(backtest), sections, simulated=simulated)
+
+
+def _colours(backtest: Backtest) -> dict[str, str]:
+    """For the models to draw, the featured one first."""
+    ranked = [featured(backtest)["model"], *backtest.evaluation.by("model")["model"]]
+    others = [m for m in dict.fromkeys(ranked) if m in backtest.models and m != BASELINE]
+    return dict(zip(others, cycle(_COLOURS))) | {BASELINE: "faint"}
+
+
+def _subtitle(backtest: Backtest) -> str:
+    evaluation = backtest.evaluation
+    regions = evaluation.forecasts["location"].n_unique() - len(evaluation.apart)
+    ahead = counted(backtest.horizon, evaluation.truth.period.value)
+    return f"{counted(regions, 'region')} · {_origins(backtest)} · up to {ahead} ahead"
+
+
+def _origins(backtest: Backtest) -> str:
+    ends = dict.fromkeys((backtest.origins[0], backtest.origins[-1]))
+    span = " to ".join(formats.day(day, short=True) for day in ends)
+    return f"{counted(len(backtest.origins), 'origin')}, {span}"
+
+
+def _scores_section(backtest: Backtest, colours: Mapping[str, str]) -> Section:
+    return Section(
+        "scores",
+        "Calibration and horizons",
+        render("backtest_scores.html", period=backtest.evaluation.truth.period.value),
+        data={"scores": score_charts(backtest, colours)},
+        scripts=(*CHART_SCRIPTS, "static/backtest_scores.js"),
+        show_title=False,
+    )
+
+
+def _regions_section(backtest: Backtest, models: list[str]) -> Section:
+    panel, period = backtest.panel, backtest.evaluation.truth.period.value
+    names = mentions(dict(zip(panel.locations, panel.places, strict=True)))
+    regions = region_scores(backtest, models[0])
+    shown = [names[row["location"]] for row in regions]
+    data, cut = past_forecasts(backtest, models, [(name.location, name.name) for name in shown])
+    body = render(
+        "backtest_regions.html",
+        table=region_table(regions, names, period),
+        picker=region_picker(shown, first=shown[0]),
+        alone=len(shown) == 1,
+        models=models,
+        measure=panel.measure.name,
+        period=period,
+        cut=cut,
+    )
+    scripts = (*CHART_SCRIPTS, "static/backtest_past.js")
+    return Section("regions", "Past forecasts", body, data={"past": data}, scripts=scripts)
+
+
+def _settings(backtest: Backtest) -> list[tuple[str, str]]:
+    seen = "The version of the data" if backtest.replays_versions else "The final counts"
+    return [
+        ("Origins", _origins(backtest)),
+        ("Each forecast saw", f"{seen} up to its origin, and nothing later"),
+        ("Truth", "The newest counts as reported, without repairs"),
+        ("Seed", str(backtest.seed)),
+    ]

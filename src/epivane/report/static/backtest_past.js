@@ -1,0 +1,148 @@
+// The chosen region's past forecasts, drawn over what happened.
+"use strict";
+
+{
+  const DAY = 86400000;
+  const BOUNDS = ["low95", "low50", "median", "high50", "high95"];
+  // How far above the counts a forecast may stretch the scale before it is cut.
+  const HEADROOM = 1.6;
+  // The share of counts that set a linear scale, so that one backlog does not flatten the rest.
+  const USUAL_SHARE = 0.98;
+
+  const { colour, count, estimate } = epivane;
+  const byId = (id) => document.getElementById(id);
+  const past = epivane.data("past");
+  const step = past.period === "day" ? DAY : 7 * DAY;
+  const regions = new Map(past.regions.map((region) => [region.location, region]));
+  const options = byId("past-options");
+  const shift = byId("past-shift").querySelector("input");
+  const draw = epivane.chart(byId("past-chart"));
+  const largest = (values) => values.reduce((a, b) => Math.max(a, b), 0);
+  let chosen;
+
+  function fansOf(region, model) {
+    const own = region.fans.filter(([position]) => past.models[position] === model);
+    return own.map(([, origin, first, bounds]) =>
+      Array.from({ length: past.horizon }, (_, ahead) => ({
+        origin: Date.parse(origin),
+        time: Date.parse(first) + ahead * step,
+        ...Object.fromEntries(BOUNDS.map((name, at) => [name, bounds[ahead * BOUNDS.length + at]])),
+      })),
+    );
+  }
+
+  /** Overlapping fans cannot be read, so they are dealt into sets within which none overlap. */
+  function apart(fans) {
+    const sets = [];
+    for (const fan of fans) {
+      const free = sets.find((set) => set.at(-1).at(-1).time < fan[0].time);
+      if (free) free.push(fan);
+      else sets.push([fan]);
+    }
+    return sets;
+  }
+
+  function vertical(counts, rows, log) {
+    const labelExpr = "datum.value >= 1e6 ? format(datum.value / 1e6, ',~f') + 'M' : format(datum.value, ',')";
+    const axis = { title: null, labelExpr, minExtent: 40 };
+    const sorted = counts.toSorted((a, b) => a - b);
+    const highest = Math.max(largest(counts), largest(rows.map((row) => row.high95)));
+    if (!log) {
+      const usual = sorted[Math.ceil(USUAL_SHARE * (sorted.length - 1))] || highest;
+      const top = 1.04 * Math.min(highest, HEADROOM * usual) || 1;
+      return { scale: { domain: [0, top], nice: false }, axis: { ...axis, tickCount: 5 } };
+    }
+    const bottom = Math.max(rows.reduce((least, row) => Math.min(least, row.low50), sorted[0] ?? 0) / 2, 0);
+    const steps = highest > 300 * (bottom + 1) ? [1] : [1, 2, 5];
+    const ticks = [0, ...Array.from({ length: 12 }, (_, power) => steps.map((times) => times * 10 ** power)).flat()];
+    const top = 1.1 * Math.min(highest, 10 * largest(counts) || highest) || 1;
+    // Symlog is a log scale that has room for a count of zero.
+    const scale = { type: "symlog", domain: [bottom, top], nice: false };
+    return { scale, axis: { ...axis, values: ticks.filter((tick) => tick >= bottom && tick <= top) } };
+  }
+
+  function layers(truth, rows, x, scaled) {
+    const layer = (values, field, mark, more) => ({
+      data: { values },
+      mark: { clip: true, aria: false, ...mark },
+      encoding: { x, y: { field, type: "quantitative", ...scaled }, ...more },
+    });
+    const detail = { field: "origin", type: "nominal" };
+    const alone = past.horizon === 1;
+    const band = (level, name) => {
+      const mark = alone ? { type: "rule", strokeWidth: 6 } : { type: "area" };
+      return layer(rows, `low${level}`, { ...mark, color: colour(name) }, { y2: { field: `high${level}` }, detail });
+    };
+    const dots = (name, size) => ({ type: "point", filled: true, opacity: 1, color: colour(name), size });
+    return [
+      band(95, "accent-pale"),
+      band(50, "accent-mid"),
+      layer(truth, "count", { type: "line", color: colour("ink"), strokeWidth: 1.3, strokeJoin: "round" }),
+      layer(rows, "median", alone ? dots("accent", 24) : { type: "line", color: colour("accent"), strokeWidth: 2 }, { detail }),
+      layer(truth.filter((row) => row.count != null && !row.missed), "count", dots("ink", truth.length > 150 ? 4 : 12)),
+      layer(truth.filter((row) => row.missed), "count", dots("up", 36)),
+    ];
+  }
+
+  function describe(time, reported, row) {
+    const title = (past.period === "day" ? "" : "In the week to ") + epivane.day(time);
+    const pairs = [["Reported", reported == null ? "not known" : count(reported)]];
+    if (!row) return [title, ...pairs];
+    const range = (level) => [`${level}% range`, `${estimate(row[`low${level}`])} to ${estimate(row[`high${level}`])}`];
+    return [title, ...pairs, ["Forecast made", epivane.day(row.origin).slice(4)], ["Median", estimate(row.median)], range(50), range(95)];
+  }
+
+  function chooseSet(sets) {
+    shift.max = Math.max(sets.length - 1, 0);
+    const set = sets[shift.valueAsNumber] ?? [];
+    byId("past-shift").hidden = sets.length < 2;
+    byId("past-shift").firstChild.textContent =
+      `Showing ${set.length} of ${sets.flat().length} forecasts, so that none overlap. Slide for the others:`;
+    return set.flat();
+  }
+
+  function showChart() {
+    const model = options.elements.model.value;
+    const fans = fansOf(chosen, model);
+    const rows = chooseSet(apart(fans));
+    const forecastAt = new Map(rows.map((row) => [row.time, row]));
+    const truth = chosen.truth.map((reported, index) => {
+      const time = Date.parse(past.start) + index * step;
+      const row = forecastAt.get(time);
+      const count = reported < 0 ? null : reported;
+      return { time, count, missed: row != null && count != null && (count < row.low95 || count > row.high95) };
+    });
+    const reportedAt = new Map(truth.map((row, index) => [row.time, chosen.truth[index]]));
+    const times = [...new Set([...reportedAt.keys(), ...forecastAt.keys()])];
+    const end = largest([...times, ...fans.map((fan) => fan.at(-1).time)]);
+    const x = { field: "time", ...epivane.timeAxis(Date.parse(past.start), end) };
+    const counts = truth.map((row) => row.count).filter((value) => value != null);
+    const scaled = vertical(counts, fans.flat(), options.elements.scale.value === "log");
+    const isCut = largest([...counts, ...rows.map((row) => row.high95)]) > scaled.scale.domain[1];
+    byId("past-chart").ariaLabel = `Chart of past forecasts of ${past.measure} in ${chosen.name} by ${model}.`;
+    epivane.legend(byId("past-legend"), [
+      ["Reported", "dot", "ink"],
+      ["Outside the 95% range", "dot", "up"],
+      ["Median forecast", "line", "accent"],
+      ["50% range", "area", "accent-mid"],
+      [isCut ? "95% range; the chart is cut at the top" : "95% range", "area", "accent-pale"],
+    ]);
+    const spec = { layer: [...layers(truth, rows, x, scaled), epivane.hoverLayer(times, x)] };
+    draw(spec, (index) => describe(times[index], reportedAt.get(times[index]), forecastAt.get(times[index])));
+  }
+
+  function show() {
+    const drawn = "fans" in chosen;
+    byId("past-name").textContent = chosen.name;
+    byId("past-absent").hidden = drawn;
+    for (const id of ["past-chart", "past-legend", "past-shift", "past-options"]) byId(id).hidden = !drawn;
+    if (drawn) showChart();
+  }
+
+  options.addEventListener("change", show);
+  shift.addEventListener("input", show);
+  epivane.onRegion((location) => {
+    chosen = regions.get(location);
+    show();
+  });
+}
