@@ -10,6 +10,7 @@ from epivane.cli.demo import demo
 from epivane.cli.forecast import forecast
 from epivane.cli.inspect import inspect
 from epivane.cli.score import score
+from epivane.cli.submit import submit
 from epivane.errors import InputError
 
 BAD_INPUT = 2
@@ -21,7 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (demo, inspect, forecast, backtest, score):
+for command in (demo, inspect, forecast, backtest, score, submit):
     app.command()(command)
 
 

@@ -159,8 +159,8 @@ def _shortfalls(answers: _Answers) -> list[str]:
             others = answer.filter(pl.col("model") != request.model).unique(FORECAST)
             stand_ins.setdefault(request.model, []).extend(others["model"])
     notes = [
-        f"With too little history for {model}, {listed(sorted(set(used)), conjunction='or')} "
-        f"stood in for {counted(len(used), 'forecast')}, which do not count as {model}'s."
+        f"Where {model} had too little to go on, {listed(sorted(set(used)), conjunction='or')} "
+        f"stood in: {counted(len(used), 'forecast')}, not counted as {model}'s."
         for model, used in stand_ins.items()
         if used
     ]

@@ -10,6 +10,7 @@ from importlib.metadata import version
 from typing import Any
 from uuid import uuid4
 
+import cloudpickle  # type: ignore[import-untyped]
 import distributed
 
 from epivane.errors import InputError
@@ -53,7 +54,7 @@ class Cluster:
                 warnings.filterwarnings("ignore", "Sending large graph")
                 common = self._client.submit(bytes, pickle.dumps(shared), key=f"shared-{run}")
                 # As bytes, or Dask would look into lists and tuples for tasks of its own.
-                calls = [pickle.dumps((function, task)) for task in tasks]
+                calls = [cloudpickle.dumps((function, task)) for task in tasks]
                 keys = [(f"epivane-{run}", index) for index in range(len(calls))]
                 waiting = deque(
                     self._client.submit(_call, call, common, self._version, key=key, priority=-at)

@@ -7,9 +7,9 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -29,6 +29,9 @@ _ONE_THREAD = dict.fromkeys(
     "1",
 )
 _PARENT_CHECK_SECONDS = 0.5
+# One at work and one ready, which is as many as loky takes up at once.
+_TASKS_PER_WORKER = 2
+_TAKE_UP_SECONDS = 1.0
 
 
 class Processes:
@@ -38,6 +41,7 @@ class Processes:
         self._jobs: int = jobs or cpu_count()
         self._pool: Any = None
         self._workers = 0
+        self._running: set[Future[Any]] = set()
 
     def map(
         self, function: Callable[[Shared, Task], Answer], shared: Shared, tasks: Sequence[Task]
@@ -52,20 +56,40 @@ class Processes:
             with path.open("wb") as stream:
                 pickle.dump(shared, stream, pickle.HIGHEST_PROTOCOL)
             try:
-                with _interrupts_ignored():
-                    pool = self._pool_of(workers)
-                    waiting = deque([pool.submit(_call, function, path, tasks[0])])
-                waiting.extend(pool.submit(_call, function, path, task) for task in tasks[1:])
-                while waiting:
-                    yield waiting.popleft().result()
+                yield from self._in_order(partial(_call, function, path), tasks, workers)
             except BrokenExecutor as error:
                 raise InputError(
                     "A worker process was stopped, most likely for lack of memory; "
                     f"run again with --jobs {workers // 2}."
                 ) from error
 
+    def _in_order(
+        self, work: Callable[[Task], Answer], tasks: Sequence[Task], workers: int
+    ) -> Iterator[Answer]:
+        """Hand out few tasks at a time, so that stopping leaves no queue behind."""
+        with _interrupts_ignored():
+            pool = self._pool_of(workers)
+            futures = deque([pool.submit(work, tasks[0])])
+        self._running.add(futures[0])
+        unsent = deque(tasks[1:])
+        while futures or unsent:
+            self._running = {future for future in self._running if not future.done()}
+            while unsent and len(self._running) < _TASKS_PER_WORKER * workers:
+                futures.append(pool.submit(work, unsent.popleft()))
+                self._running.add(futures[-1])
+            if futures and futures[0].done():
+                yield futures.popleft().result()
+            else:
+                wait(self._running, return_when=FIRST_COMPLETED)
+
     def close(self) -> None:
         if self._pool is not None:
+            # loky prints a traceback if it is killed with a task that it has not yet taken up.
+            deadline = time.monotonic() + _TAKE_UP_SECONDS
+            while time.monotonic() < deadline and not all(
+                future.running() or future.done() for future in self._running
+            ):
+                time.sleep(0.001)
             self._pool.shutdown(kill_workers=True)
         self._pool, self._workers = None, 0
 

@@ -12,10 +12,10 @@ from epivane.forecasting.scoring.truth import Truth
 from epivane.wording import counted, listed
 
 _LEFT_OUT = {
-    "unknown_region": "the counts have no such region",
-    "not_yet_known": "the count is not yet known",
-    "gap": "the count is missing",
-    "negative": "the reported count is negative",
+    "unknown_region": "for a region that the counts lack",
+    "not_yet_known": "whose outcome is not yet known",
+    "gap": "whose count is missing",
+    "negative": "whose count is negative",
 }
 
 
@@ -43,12 +43,10 @@ class Evaluation:
 
     @property
     def notes(self) -> list[str]:
-        total = counted(self.forecasts.height, "forecast")
-        notes = [
-            f"{number:,} of {total} could not be scored: {_LEFT_OUT[code]}."
-            for code, number in self.left_out.items()
-            if number
-        ]
+        notes = []
+        if causes := [f"{n:,} {_LEFT_OUT[code]}" for code, n in self.left_out.items() if n]:
+            total = counted(self.forecasts.height, "forecast")
+            notes.append(f"Not scored, out of {total}: {listed(causes)}.")
         if self.apart:
             notes.append(
                 f"{listed(self.apart)} is the total of the other regions, so it is scored "

@@ -38,8 +38,10 @@ def _means(paired: pl.DataFrame, by: str) -> pl.DataFrame:
     joined = paired.select(keys).join(numbered, on=keys, nulls_equal=True, maintain_order="left")
     group = joined["group"].to_numpy()
     posed = pl.struct(TASK).n_unique()
-    tasks = paired.select(tasks=posed if by == "model" else posed.over(by))["tasks"].to_numpy()
-    columns = {"answered": _mean(group, np.ones(len(group)) / tasks) * np.bincount(group)}
+    tasks = paired.with_columns(tasks=posed if by == "model" else posed.over(by))[
+        "tasks"
+    ].to_numpy()
+    columns = {"answered": ratio(np.bincount(group).astype(float), _mean(group, tasks))}
     for name in _RELATIVE:
         theirs = paired[f"{name}_baseline"].to_numpy()
         ours = np.where(np.isnan(theirs), np.nan, paired[name].to_numpy())
@@ -52,4 +54,5 @@ def _means(paired: pl.DataFrame, by: str) -> pl.DataFrame:
 def _mean(group: Ints, values: Floats) -> Floats:
     """Summed in row order: polars' order, and so its last digit, depends on the number of cores."""
     known = np.isfinite(values)
-    return ratio(np.bincount(group, np.where(known, values, 0)), np.bincount(group, known))
+    sums = np.bincount(group, np.where(known, values, 0))
+    return ratio(sums.astype(float), np.bincount(group, known).astype(float))

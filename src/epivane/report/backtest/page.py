@@ -17,6 +17,9 @@ from epivane.wording import counted
 
 # Named in frame.css and backtest.css. The baseline is always grey.
 _COLOURS = ("accent", "up", "green", "purple", "gold", "sky", "pink", "ink")
+_MOST_FINDINGS = 8
+# Over a longer span the fans are too narrow to read, and the chart offers single years.
+_LONG_SPAN_DAYS = 300
 _SCORE = (
     "The weighted interval score (WIS) charges a forecast for the width of its ranges and for "
     "how far the count fell outside them. On the log scale, log(count + 1), it measures relative "
@@ -43,7 +46,7 @@ def backtest_page(backtest: Backtest) -> str:
         method_section(steps, panel.sources, _settings(backtest)),
     ]
     simulated = any(source.simulated for source in panel.sources)
-    title = f"Backtest of forecasts of {panel.measure.name}"
+    title = f"Backtest on {backtest.evaluation.truth.period.adjective} {panel.measure.name}"
     return page(title, _subtitle(backtest), sections, simulated=simulated)
 
 
@@ -92,17 +95,27 @@ def _regions_section(backtest: Backtest, models: list[str]) -> Section:
         models=models,
         measure=panel.measure.name,
         period=period,
+        years=_years(backtest),
         cut=cut,
     )
     scripts = (*CHART_SCRIPTS, "static/backtest_past.js")
     return Section("regions", "Past forecasts", body, data={"past": data}, scripts=scripts)
 
 
+def _years(backtest: Backtest) -> list[str]:
+    is_long = (backtest.origins[-1] - backtest.origins[0]).days > _LONG_SPAN_DAYS
+    years = sorted({str(origin.year) for origin in backtest.origins})
+    return years if is_long and len(years) > 1 else []
+
+
 def _settings(backtest: Backtest) -> list[tuple[str, str]]:
+    findings = backtest.panel.findings
     seen = "The version of the data" if backtest.replays_versions else "The final counts"
     return [
         ("Origins", _origins(backtest)),
         ("Each forecast saw", f"{seen} up to its origin, and nothing later"),
         ("Truth", "The newest counts as reported, without repairs"),
         ("Seed", str(backtest.seed)),
+        *((finding.kind.value, str(finding)) for finding in findings[:_MOST_FINDINGS]),
+        *([("More findings", "See run.json")] if len(findings) > _MOST_FINDINGS else []),
     ]

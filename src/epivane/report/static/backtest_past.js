@@ -31,6 +31,16 @@
     );
   }
 
+  function truthOf(region, forecastAt) {
+    return region.truth.map((reported, index) => {
+      const time = Date.parse(past.start) + index * step;
+      const row = forecastAt.get(time);
+      const count = reported < 0 ? null : reported;
+      const missed = row != null && count != null && (count < row.low95 || count > row.high95);
+      return { time, reported, count, missed };
+    });
+  }
+
   /** Overlapping fans cannot be read, so they are dealt into sets within which none overlap. */
   function apart(fans) {
     const sets = [];
@@ -74,13 +84,15 @@
       return layer(rows, `low${level}`, { ...mark, color: colour(name) }, { y2: { field: `high${level}` }, detail });
     };
     const dots = (name, size) => ({ type: "point", filled: true, opacity: 1, color: colour(name), size });
+    // A miss above the scale is drawn at its edge: it is the one most worth seeing.
+    const misses = truth.filter((row) => row.missed).map((row) => ({ ...row, count: Math.min(row.count, scaled.scale.domain[1]) }));
     return [
       band(95, "accent-pale"),
       band(50, "accent-mid"),
       layer(truth, "count", { type: "line", color: colour("ink"), strokeWidth: 1.3, strokeJoin: "round" }),
       layer(rows, "median", alone ? dots("accent", 24) : { type: "line", color: colour("accent"), strokeWidth: 2 }, { detail }),
       layer(truth.filter((row) => row.count != null && !row.missed), "count", dots("ink", truth.length > 150 ? 4 : 12)),
-      layer(truth.filter((row) => row.missed), "count", dots("up", 36)),
+      layer(misses, "count", { ...dots("up", 36), clip: false }),
     ];
   }
 
@@ -103,19 +115,16 @@
 
   function showChart() {
     const model = options.elements.model.value;
-    const fans = fansOf(chosen, model);
+    const year = Number(options.elements.year.value);
+    const inYear = (time) => !year || new Date(time).getUTCFullYear() === year;
+    const fans = fansOf(chosen, model).filter((fan) => inYear(fan[0].origin));
     const rows = chooseSet(apart(fans));
     const forecastAt = new Map(rows.map((row) => [row.time, row]));
-    const truth = chosen.truth.map((reported, index) => {
-      const time = Date.parse(past.start) + index * step;
-      const row = forecastAt.get(time);
-      const count = reported < 0 ? null : reported;
-      return { time, count, missed: row != null && count != null && (count < row.low95 || count > row.high95) };
-    });
-    const reportedAt = new Map(truth.map((row, index) => [row.time, chosen.truth[index]]));
+    const end = largest(fans.map((fan) => fan.at(-1).time));
+    const truth = truthOf(chosen, forecastAt).filter(({ time }) => inYear(time) || (time > Date.UTC(year) && time <= end));
+    const reportedAt = new Map(truth.map((row) => [row.time, row.reported]));
     const times = [...new Set([...reportedAt.keys(), ...forecastAt.keys()])];
-    const end = largest([...times, ...fans.map((fan) => fan.at(-1).time)]);
-    const x = { field: "time", ...epivane.timeAxis(Date.parse(past.start), end) };
+    const x = { field: "time", ...epivane.timeAxis(times[0] ?? end, largest([...times, end])) };
     const counts = truth.map((row) => row.count).filter((value) => value != null);
     const scaled = vertical(counts, fans.flat(), options.elements.scale.value === "log");
     const isCut = largest([...counts, ...rows.map((row) => row.high95)]) > scaled.scale.domain[1];

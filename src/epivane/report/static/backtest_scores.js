@@ -4,17 +4,25 @@
 {
   const DAY = 86400000;
   const MOST_DOTS = 30;
+  const BREAK_MULTIPLE = 4;
   const scores = epivane.data("scores");
   const { colour } = epivane;
   const percent = (share) => `${Math.round(100 * share)}%`;
   const places = (points) => [...new Set(points.map((point) => point.x))].sort((a, b) => a - b);
+
+  /** End the line at a long break, such as the summer between two influenza seasons. */
+  function broken(points) {
+    const gaps = points.slice(1).map((point, index) => point.x - points[index].x);
+    const usual = gaps.toSorted((a, b) => a - b)[gaps.length >> 1];
+    return points.flatMap((point, index) => (gaps[index] > BREAK_MULTIPLE * usual ? [point, { x: point.x + usual, y: null }] : [point]));
+  }
 
   function draw(id, { x, y, title, show, under = [] }) {
     const points = scores[id];
     const xs = places(points);
     const encoding = { x: { field: "x", ...x }, y: { field: "y", type: "quantitative", ...y } };
     const lines = scores.colours.map(([model, name]) => ({
-      data: { values: points.filter((point) => point.model === model) },
+      data: { values: broken(points.filter((point) => point.model === model)) },
       mark: {
         type: "line", color: colour(name), strokeWidth: xs.length > MOST_DOTS ? 1.5 : 2, strokeJoin: "round", aria: false,
         point: xs.length <= MOST_DOTS && { color: colour(name), size: 26 },

@@ -88,7 +88,8 @@
   epivane.hoverLayer = (places, x) => {
     const select = { type: "point", fields: ["index"], nearest: true, on: "pointerover", clear: "pointerout" };
     return {
-      data: { values: places.map((place, index) => ({ [x.field]: place, index })) },
+      // As text, because Vega takes a tooltip of 0 for none.
+      data: { values: places.map((place, index) => ({ [x.field]: place, index: String(index) })) },
       params: [{ name: "hover", select }],
       mark: { type: "rule", color: epivane.colour("ink"), aria: false },
       encoding: {
