@@ -58,6 +58,8 @@ def submission(
     round_id: str | None = None,
     first_horizon: int | None = None,
     task_ids: Mapping[str, object] | None = None,
+    day_first: bool | None = None,
+    encoding: str | None = None,
 ) -> HubSubmission:
     """Turn forecasts into the files that a hubverse hub takes (see docs/hubs.md).
 
@@ -71,6 +73,8 @@ def submission(
         round_id: By default, the round that is open on the day of each forecast.
         first_horizon: The hub's number for horizon 1, where its tasks.json does not tell.
         task_ids: Values for the hub's other columns, such as an age group.
+        day_first: How to read a date such as 01/02/2024 in `forecasts`.
+        encoding: The text encoding of `forecasts`.
 
     Raises:
         InputError: No valid submission can be made. The message names the cause and the remedy.
@@ -85,8 +89,10 @@ def submission(
         codes=None if locations is None else codes_by_name(read_table(locations)),
     )
     rules = _read_hub(fspath(hub))
-    table = read_table(forecasts.to_polars() if isinstance(forecasts, Result) else forecasts)
-    return HubSubmission(build_submission(forecast_columns(table), table.name, rules, choices))
+    source = forecasts.to_polars() if isinstance(forecasts, Result) else forecasts
+    table = read_table(source, encoding=encoding)
+    rows = forecast_columns(table, day_first)
+    return HubSubmission(build_submission(rows, table.name, rules, choices))
 
 
 def _read_hub(address: str) -> Hub:

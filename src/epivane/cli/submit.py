@@ -42,6 +42,12 @@ def submit(
         list[str] | None,
         Option(metavar="COLUMN=VALUE", help="Another of the hub's columns. May be repeated."),
     ] = None,
+    day_first: Annotated[
+        bool | None, Option("--day-first/--month-first", help="How to read 01/02/2024.")
+    ] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The forecast's text encoding, such as cp1251.")
+    ] = None,
 ) -> None:
     """Write a forecast as the files that a hubverse forecast hub takes. Nothing is uploaded."""
     from epivane.api.hubverse import submission
@@ -60,6 +66,8 @@ def submit(
         round_id=round_id,
         first_horizon=first_horizon,
         task_ids={column: value for column, _, value in pairs},
+        day_first=day_first,
+        encoding=encoding,
     )
     folder = result.save(out)
     for note in result.notes:

@@ -186,6 +186,27 @@ def test_one_of_several_models_and_targets_is_chosen(hub):
     assert rows["outcome", "value"].row(0) == ("inc death", 1011)
 
 
+def test_a_stand_in_is_submitted_unless_a_model_is_named(hub):
+    mixed = pl.concat([forecast(locations=["N"]), forecast(locations=["S"], model="baseline")])
+    assert set(submission(mixed, hub(), "a-b").to_polars()["region"]) == {"N", "S"}
+    result = submission(mixed, hub(), "a-b", model="auto")
+    assert set(result.to_polars()["region"]) == {"N"}
+    assert result.notes[0].startswith("Left out 'S'")
+
+
+def test_one_target_may_be_split_over_tasks_by_round_and_place(hub):
+    folder = hub(
+        task(region=ids(["N"]), horizon=ids([1])),
+        task(region=ids(optional=["S"]), horizon=ids([2])),
+        task(region=ids(optional=["W"])),
+        task(region=ids(["E"]), origin_date=ids(optional=["2024-01-13"])),
+    )
+    rows = submission(forecast(), folder, "a-b").to_polars()
+    assert set(rows["region", "horizon"].rows()) == {("N", 1), ("S", 2)}
+    with pytest.raises(InputError, match="requires 'region' 'E'"):
+        submission(forecast(date(2024, 1, 15)), folder, "a-b")
+
+
 MEAN = {"output_type_id": {"required": ["NA"]}, "value": {"type": "double"}}
 
 
@@ -212,6 +233,25 @@ MEAN = {"output_type_id": {"required": ["NA"]}, "value": {"type": "double"}}
 def test_what_cannot_be_valid_is_refused(hub, rows, tasks, message):
     with pytest.raises(InputError, match=message):
         submission(rows, hub(*tasks), "a-b")
+
+
+def test_the_command_writes_files_and_warns_or_writes_nothing(hub, run, tmp_path):
+    file, out = tmp_path / "forecast.csv", tmp_path / "out"
+    command = ("submit", file, "--hub", hub(), "--model-id", "a-b", "--out", out)
+    pl.concat([forecast(), forecast(date(2024, 1, 15), locations=["S"])]).write_csv(file)
+    status, _, errors = run(*command)
+    assert (status, out.exists()) == (2, False)
+    assert "Round 2024-01-13 requires 'region' 'N'" in errors
+
+    forecast().write_csv(file, separator=";", decimal_comma=True, date_format="%d.%m.%Y")
+    status, printed, errors = run(*command, "--day-first")
+    assert status == 0
+    assert "the week ending 2024-01-13 is horizon 1" in printed
+    assert "Left out 'horizon' 4" in errors
+    assert (out / "model-output/a-b/2024-01-06-a-b.csv").read_text().splitlines()[:2] == [
+        "origin_date,outcome,horizon,region,output_type,output_type_id,value",
+        "2024-01-06,inc case,1,N,quantile,0.1,1010",
+    ]
 
 
 @pytest.mark.parametrize("model_id", ["../a-b", "a-b/c", "a-b-c", "ab", "a-b\n", "а-б", ""])

@@ -129,7 +129,8 @@ def _rounds(group: Any, formats: list[str]) -> list[Round]:
             opens, closes = (date.fromisoformat(due[k]) for k in ("start", "end"))
         column, origin = next(iter(dates.items()), (None, None))
         accepted = tuple(group.get("file_format") or formats)
-        rounds.append(Round(round_id, variable, column, origin, opens, closes, tasks, accepted))
+        asked = tuple(t for t in tasks if not variable or round_id in t.ids[variable].values)
+        rounds.append(Round(round_id, variable, column, origin, opens, closes, asked, accepted))
     return rounds
 
 

@@ -35,7 +35,7 @@ class Origin:
         return timedelta(days=self.period.days)
 
 
-def forecast_columns(table: Table) -> pl.DataFrame:
+def forecast_columns(table: Table, day_first: bool | None) -> pl.DataFrame:
     """The columns of forecast.csv, typed and with no cell empty."""
     if missing := [name for name in _COLUMNS if not table.find(name)]:
         raise InputError(
@@ -48,7 +48,7 @@ def forecast_columns(table: Table) -> pl.DataFrame:
         if name in ("model", "location"):
             cells = as_text(table.frame[column])
         elif name in ("as_of", "date"):
-            cells = pl.Series(read_dates(table, column).days)
+            cells = pl.Series(read_dates(table, column, day_first).days)
         else:
             cells = pl.Series(read_numbers(table, column).values, nan_to_null=True)
         if cells.has_nulls():
@@ -60,9 +60,11 @@ def forecast_columns(table: Table) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def split_origins(rows: pl.DataFrame, model: str | None, name: str) -> list[Origin]:
+def split_origins(
+    rows: pl.DataFrame, model: str | None, name: str, notes: list[str]
+) -> list[Origin]:
     """`name` is that of the file of `rows`."""
-    rows = _of_one_model(rows, model, name).sort(*_TASK, "quantile")
+    rows = _of_one_model(rows, model, name, notes).sort(*_TASK, "quantile")
     _check_quantiles(rows, name)
     period = _period(rows, name)
     return [
@@ -71,13 +73,21 @@ def split_origins(rows: pl.DataFrame, model: str | None, name: str) -> list[Orig
     ]
 
 
-def _of_one_model(rows: pl.DataFrame, model: str | None, name: str) -> pl.DataFrame:
+def _of_one_model(
+    rows: pl.DataFrame, model: str | None, name: str, notes: list[str]
+) -> pl.DataFrame:
     """Several names are one forecast as long as each stands in for another in a few regions."""
     models = rows["model"].unique().sort().to_list()
     if model is not None:
         if model not in models:
             raise InputError(f"{name} has no model {quoted(model)}. {choices(model, models)}")
-        rows = rows.filter(pl.col("model") == model)
+        own = rows.filter(model=model)
+        if lost := sorted(set(rows.join(own, on=_TASK, how="anti")["location"])):
+            notes.append(
+                f"Left out {listed(list(map(quoted, lost)))} where only other models than "
+                f"{quoted(model)} made a forecast."
+            )
+        rows = own
     if rows.select(*_TASK, "quantile").is_duplicated().any():
         if model is None and len(models) > 1:
             raise InputError(

@@ -47,7 +47,7 @@ class Submission:
 def build_submission(forecasts: pl.DataFrame, name: str, hub: Hub, choices: Choices) -> Submission:
     """`forecasts` has the columns of forecast.csv, and `name` is its file's."""
     notes: list[str] = []
-    origins = split_origins(forecasts, choices.model, name)
+    origins = split_origins(forecasts, choices.model, name, notes)
     files = tuple(
         _round_file(hub, hub_round, origin, choices, notes)
         for hub_round, origin in assign_rounds(origins, hub, choices.round_id, notes)
@@ -133,7 +133,7 @@ def _accepted(
             notes.append(f"Left out {quoted(name)} {listed(unwanted)}: the hub does not take it.")
         rows = rows.filter(pl.col(name).is_in(allowed))
         absent = [value for value in allowed if value not in ours]
-        if name == roles.horizon and absent:
+        if name == roles.horizon and ours and absent:
             notes.append(f"The hub also takes {quoted(name)} {listed(absent)}, not forecast here.")
     return rows
 

@@ -45,8 +45,8 @@ def choose_target(
     if not fitting:
         reasons = (f"{quoted(t.name)} {why}" for (t, _), why in zip(offers, obstacles, strict=True))
         raise InputError(
-            f"The forecast fits no target of round {hub_round.id} that was tried: "
-            f"{'; '.join(dict.fromkeys(reasons))}. Forecast the hub's own target data."
+            f"The forecast does not fit round {hub_round.id}: "
+            f"{'; '.join(dict.fromkeys(reasons))}. Forecast new counts from the hub's target data."
         )
     if len(names := list(dict.fromkeys(target.name for target, _ in fitting))) > 1:
         raise InputError(

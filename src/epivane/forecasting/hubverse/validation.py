@@ -1,5 +1,7 @@
 """Check a round's finished rows against what the hub accepts and requires."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from epivane.errors import InputError
@@ -12,6 +14,11 @@ from epivane.wording import choices, listed
 def check_rows(rows: pl.DataFrame, hub_round: Round, task: Task, roles: Roles) -> None:
     """Every value is allowed, and whatever is submitted comes with all that is required."""
     place = f"Round {hub_round.id}"
+    if rows.is_empty():
+        # One target may be split over tasks by location.
+        if roles.location and (required := task.ids[roles.location].required):
+            raise _lacking(place, roles.location, required, roles)
+        return
     for name, allowed in task.ids.items():
         for value in set(rows[name].drop_nulls()) - set(allowed.values):
             raise InputError(
@@ -34,10 +41,14 @@ def check_rows(rows: pl.DataFrame, hub_round: Round, task: Task, roles: Roles) -
         others = [pl.col(other) for other in varying if other != name] or [pl.lit(0)]
         for given in rows.group_by(others, maintain_order=True).agg(pl.col(name).unique())[name]:
             if missing := [value for value in required if value not in given]:
-                raise InputError(
-                    f"{place} requires {quoted(name)} {listed(list(map(quoted, missing)))}, which "
-                    f"the forecast lacks; {_remedy(name, roles)}."
-                )
+                raise _lacking(place, name, missing, roles)
+
+
+def _lacking(place: str, name: str, values: Sequence[str], roles: Roles) -> InputError:
+    return InputError(
+        f"{place} requires {quoted(name)} {listed(list(map(quoted, values)))}, which the forecast "
+        f"lacks; {_remedy(name, roles)}."
+    )
 
 
 def _remedy(name: str, roles: Roles) -> str:
