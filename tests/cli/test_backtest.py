@@ -49,6 +49,18 @@ def test_backtest_then_score(run, cases, tmp_path):
     assert contents(tmp_path / "again")["scores.csv"] == (tmp_path / "scores.csv").read_bytes()
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp932"])
+def test_forecasts_from_a_spreadsheet(run, cases, tmp_path, encoding):
+    text = "Model;As of;Location;Date;Quantile;Value\n東京;10.01.2024;north;13.01.2024;0,5;12,5\n"
+    (tmp_path / "theirs.csv").write_bytes(text.encode(encoding))
+    status, out, _ = run(
+        "score", tmp_path / "theirs.csv", cases, "--encoding", "cp932", "--out", tmp_path
+    )
+    assert (status, "東京" in out) == (0, True)
+    truth = pl.read_csv(cases).filter(location="North", date="2024-01-13")["value"].item()
+    assert pl.read_csv(tmp_path / "scores.csv")["mae"][0] == abs(truth - 12.5)
+
+
 def test_files_in_the_wrong_order(run, cases):
     status, out, err = run("score", cases, cases)
     assert (status, out) == (2, "")

@@ -1,6 +1,7 @@
 """`epivane.score` and its result."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -97,15 +98,24 @@ def score_against(tables: list[Table], panel: Panel, options: dict[str, Any]) ->
     return ScoreResult(evaluation, notes, record)
 
 
-def forecast_tables(source: Any) -> list[Table]:
+def forecast_tables(source: Any, encoding: str | None = None) -> list[Table]:
     if isinstance(source, Tabular):
         return [read_table(source.to_polars())]
     if not isinstance(source, str | PathLike) or not (folder := Path(source)).is_dir():
-        return [read_table(source)]
+        return [_read(source, encoding)]
     # The results of `forecast` and `backtest` lie among other tables.
     if (folder / "forecast.csv").is_file():
         return [read_table(folder / "forecast.csv")]
     paths = sorted(path for path in folder.rglob("[!.]*") if path.suffix in _FORECAST_FILES)
     if not paths:
         raise InputError(f"{folder} holds no .csv or .parquet file; name a file of forecasts.")
-    return [read_table(path) for path in paths]
+    return [_read(path, encoding) for path in paths]
+
+
+def _read(source: Any, encoding: str | None) -> Table:
+    """--encoding may be meant for the counts alone, so it yields to a file in Unicode."""
+    if encoding is not None:
+        with suppress(InputError):
+            if not (table := read_table(source)).guessed_encoding:
+                return table
+    return read_table(source, encoding=encoding)

@@ -39,11 +39,11 @@ def score(
 ) -> None:
     """Score anybody's quantile forecasts against what was reported.
 
-    The reading options apply to TRUTH; --day-first and --month-first apply to both files.
+    The reading options apply to TRUTH; the order of day and month, and --encoding, to both files.
     """
     from epivane.api.score import forecast_tables, score_against
 
-    tables, panel = forecast_tables(forecasts), reading.read([truth])
+    tables, panel = forecast_tables(forecasts, reading.encoding), reading.read([truth])
     options = {"baseline": baseline, "target": target, "period": period} | reading.record()
     result = score_against(tables, panel, options)
     warn_of(panel.findings, rest_in="epivane inspect --all-findings")

@@ -165,3 +165,9 @@ def test_an_address_that_does_not_answer(monkeypatch):
         reserved.bind(("127.0.0.1", 0))
         with pytest.raises(epivane.InputError, match="No Dask scheduler answers"):
             Cluster(f"tcp://127.0.0.1:{reserved.getsockname()[1]}")
+
+
+@pytest.mark.parametrize("address", ["foo://127.0.0.1:1", "127.0.0.1", "tcp://127.0.0.1:port"])
+def test_a_malformed_address(address):
+    with pytest.raises(epivane.InputError, match="such as tcp://HOST:8786"):
+        Cluster(address)

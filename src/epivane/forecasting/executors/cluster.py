@@ -12,6 +12,7 @@ from uuid import uuid4
 
 import cloudpickle  # type: ignore[import-untyped]
 import distributed
+from distributed.comm.addressing import get_address_host_port
 
 from epivane.errors import InputError
 from epivane.forecasting.executors.protocol import Answer, Shared, Task
@@ -28,6 +29,8 @@ class Cluster:
         self._version = version("epivane")
         connect: Any = distributed.Client
         try:
+            # A Client that is given a malformed address hangs when it is collected.
+            get_address_host_port(address)
             self._client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(

@@ -42,6 +42,11 @@ def forecast_rows_in(
     if target is not None:
         table = table.filter(_of_target(table, targets, target))
         targets = _texts(table, found["target"])
+    if table.guessed_encoding:
+        notes.append(f"{table.name} is read as {table.guessed_encoding}; --encoding corrects that.")
+    # The target dates are the more varied, and so may settle the order for the origins too.
+    if order := read_dates(table, str(found["date"]), day_first).order:
+        day_first = order == "day first"
     horizon = (
         _numbers(table, found["horizon"], required=False).cast(pl.Int64)
         if found["horizon"]
