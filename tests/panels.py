@@ -1,10 +1,13 @@
 """Panels for tests, made from arrays."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from epivane.models.levels import level_index
 from epivane.surveillance.calendar import Period
 from epivane.surveillance.panel import Measure, Panel, Place
+from epivane.surveillance.versions import Versions
 
 MONDAY = np.datetime64("2024-01-01")
 SATURDAY = np.datetime64("2024-01-06")
@@ -14,13 +17,26 @@ def panel_of(values, period=Period.DAY, cumulative=False, **fields):
     values = np.atleast_2d(np.array(values, dtype=float))
     first = MONDAY if period is Period.DAY else SATURDAY
     return Panel(
-        locations=tuple(f"R{index:03}" for index in range(len(values))),
+        locations=tuple(
+            f"R{index:0{max(len(str(len(values))), 3)}}" for index in range(len(values))
+        ),
         dates=period.shift(first, np.arange(values.shape[1])),
         period=period,
         measure=Measure("cases", values, cumulative),
         places=(Place(),) * len(values),
         **fields,
     )
+
+
+def with_versions(final, shares):
+    """A weekly panel published each Wednesday, whose counts reach `shares` of `final` by age."""
+    panel = panel_of(final, Period.WEEK)
+    region, week, age = np.indices((*final.shape, len(shares[0]))).reshape(3, -1)
+    published = week + age < final.shape[1]
+    values = (final[region, week] * np.array(shares)[region, age]).round()
+    as_of = panel.dates[week] + 4 + 7 * age
+    versions = Versions.from_rows(*(column[published] for column in (region, week, as_of, values)))
+    return replace(panel, measure=Measure("cases", versions.latest(final.shape), False, versions))
 
 
 def poisson(mean, seed=0):

@@ -11,6 +11,7 @@ from epivane.errors import InputError
 if TYPE_CHECKING:
     from epivane.api.backtest import BacktestResult, backtest
     from epivane.api.forecast import ForecastResult, forecast
+    from epivane.api.hubverse import HubSubmission, submission
     from epivane.api.read import read
     from epivane.api.score import ScoreResult, score
     from epivane.surveillance.panel import Panel
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BacktestResult",
     "ForecastResult",
+    "HubSubmission",
     "InputError",
     "Panel",
     "ScoreResult",
@@ -25,18 +27,21 @@ __all__ = [
     "forecast",
     "read",
     "score",
+    "submission",
 ]
 
 # Loaded on first use, so that `epivane --help` does not wait for numpy.
 _HOMES = {
     "BacktestResult": "epivane.api.backtest",
     "ForecastResult": "epivane.api.forecast",
+    "HubSubmission": "epivane.api.hubverse",
     "Panel": "epivane.surveillance.panel",
     "ScoreResult": "epivane.api.score",
     "backtest": "epivane.api.backtest",
     "forecast": "epivane.api.forecast",
     "read": "epivane.api.read",
     "score": "epivane.api.score",
+    "submission": "epivane.api.hubverse",
 }
 
 

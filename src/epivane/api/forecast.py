@@ -1,8 +1,9 @@
 """`epivane.forecast` and its result."""
 
-from collections.abc import Iterable
-from dataclasses import asdict
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, replace
 from datetime import date
+from functools import partial
 from typing import Any
 
 import polars as pl
@@ -13,8 +14,9 @@ from epivane.api.result import Result, counts_csv, run_json
 from epivane.forecasting.executors import open_executor
 from epivane.forecasting.frames import forecast_frame, summary_frame
 from epivane.forecasting.request import Request
-from epivane.forecasting.result import Forecast
+from epivane.forecasting.result import Forecast, TrackRecord
 from epivane.forecasting.run import run_forecast
+from epivane.forecasting.track_record import track_record
 from epivane.report import forecast_page, headlines
 
 _BOUNDS = ("median", "lower_50", "upper_50", "lower_95", "upper_95")
@@ -23,8 +25,15 @@ _BOUNDS = ("median", "lower_50", "upper_50", "lower_95", "upper_95")
 class ForecastResult(Result):
     """Quantile forecasts for every region. Get one from `epivane.forecast`."""
 
-    def __init__(self, forecast: Forecast, options: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        forecast: Forecast,
+        options: dict[str, Any],
+        replay: Callable[[], TrackRecord | None] | None = None,
+    ) -> None:
         self._forecast = forecast
+        # The track record costs more than the forecast, so it waits until a page is wanted.
+        self._replay = replay
         self._options = options | {"as_of": forecast.as_of, "horizon": len(forecast.dates)}
 
     def to_polars(self) -> pl.DataFrame:
@@ -44,6 +53,11 @@ class ForecastResult(Result):
         return "\n".join(headlines(self._forecast))
 
     def _page(self) -> str:
+        if self._replay is not None:
+            self._forecast, self._replay = (
+                replace(self._forecast, track_record=self._replay()),
+                None,
+            )
         return forecast_page(self._forecast)
 
     def _files(self) -> dict[str, bytes]:
@@ -103,6 +117,7 @@ def forecast(
         week_ending=week_ending and week_ending.lower(),
         seed=seed,
     )
+    counts = as_panel(panel, request.as_of)
     with open_executor(jobs, scheduler) as executor:
-        result = run_forecast(as_panel(panel, request.as_of), request, lambda *_: None, executor)
-    return ForecastResult(result, asdict(request))
+        result = run_forecast(counts, request, lambda *_: None, executor)
+    return ForecastResult(result, asdict(request), partial(track_record, counts, request))

@@ -57,7 +57,7 @@ def forecast_into(
         from epivane.forecasting.run import run_forecast
 
         with computing.executor() as executor:
-            forecast = run_forecast(load(), request, progress, executor)
+            forecast = run_forecast(load(), request, progress, executor, replay=report)
         progress("Writing", 0.95)
         result = ForecastResult(forecast, asdict(request) | options)
         result.save(out, report=report)

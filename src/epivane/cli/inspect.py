@@ -46,7 +46,7 @@ def inspect(
     width = max(len(label) for label, _ in lines)
     for label, text in lines:
         say(f"  {label:<{width}}  {text}")
-    findings = findings_of(panel, repair(panel.measure, panel.period))
+    findings = findings_of(panel, repair(panel))
     warn_of(findings, rest_in=None if all_findings else "--all-findings")
     if out is not None:
         counts = counts_frame(panel.locations, panel.dates, panel.counts)

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from epivane.arrays import Floats
-from epivane.models import catalogue
+from epivane.models.catalogue import FALLBACKS
+from epivane.models.fitting import Fitted, fit
 from epivane.models.history import History
 from epivane.models.levels import LEVELS
-from epivane.models.protocol import Model, Window
+from epivane.models.protocol import Window
+from epivane.models.threads import one_thread
 from epivane.wording import counted
 
 # Counts that ended longer ago than this say nothing about the weeks to come.
@@ -22,30 +24,41 @@ class Prediction:
     """Regions x windows x `LEVELS`: finite, ordered and not negative, or NaN for no forecast."""
     models: list[str | None]
     notes: list[str | None]
+    shares: tuple[tuple[str, float], ...]
+    """An ensemble's members and their weights."""
+
+    @classmethod
+    def joined(cls, blocks: list["Prediction"]) -> "Prediction":
+        return cls(
+            np.concatenate([block.quantiles for block in blocks]),
+            [model for block in blocks for model in block.models],
+            [note for block in blocks for note in block.notes],
+            blocks[0].shares,
+        )
 
 
-def predict(
-    name: str, model: Model | None, history: History, windows: list[Window], seed: int
-) -> Prediction:
+def predict(fitted: Fitted, history: History, windows: list[Window], seed: int) -> Prediction:
+    name, model = fitted.name, fitted.model
     regions = len(history.behind)
     quantiles = np.full((regions, len(windows), len(LEVELS)), np.nan)
     models: list[str | None] = [None] * regions
     age = (history.behind + min(window.first for window in windows) - 1) * history.period.days
     waiting = (history.observed > 0) & (age <= STALEST_DAYS)
-    for candidate in dict.fromkeys((name, *catalogue.FALLBACKS)):
+    for candidate in dict.fromkeys((name, *FALLBACKS)):
         if not waiting.any():
             break
-        ready = model if candidate == name else catalogue.fit(candidate, history, seed)
+        ready = model if candidate == name else fit(candidate, history, seed).model
         if ready is None:
             continue
-        answer = ready.forecast(history, windows)
+        with one_thread():
+            answer = ready.forecast(history, windows)
         for region in np.flatnonzero(waiting & np.isfinite(answer).all(axis=(1, 2))):
             quantiles[region], models[region], waiting[region] = answer[region], candidate, False
     notes = [
         None if used == name else _note(name, model is None, used, history, region, age[region])
         for region, used in enumerate(models)
     ]
-    return Prediction(_tidy(quantiles, history), models, notes)
+    return Prediction(_tidy(quantiles, history), models, notes, fitted.shares)
 
 
 def _note(

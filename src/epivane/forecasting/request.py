@@ -13,7 +13,7 @@ from epivane.surveillance.calendar import DAYS_PER_WEEK, SATURDAY, WEEKDAYS, Per
 from epivane.surveillance.panel import Panel
 from epivane.wording import choices
 
-DEFAULT_HORIZON = {Period.DAY: 14, Period.WEEK: 4}
+DEFAULT_HORIZON = {Period.DAY: 14, Period.WEEK: 4, Period.MONTH: 3}
 LONGEST_HORIZON_DAYS = 366
 
 

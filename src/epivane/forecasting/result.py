@@ -58,6 +58,27 @@ class RegionForecast:
     outlook: Outlook | None
 
 
+@dataclass(frozen=True)
+class RecentSkill:
+    """How recent forecasts of the total of one week, so many ahead, turned out."""
+
+    ahead: int
+    forecasts: int
+    typical_error: float
+    """The median of |median forecast / outcome - 1|; NaN if all outcomes are small."""
+    baseline_error: float
+    relative_score: float
+    """Log-scale WIS over the baseline's; NaN if the baseline was perfect."""
+    coverage_50: float
+    coverage_95: float
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    origins: tuple[date, ...]
+    skills: tuple[RecentSkill, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Forecast:
     """Quantile forecasts for the chosen regions, made on one day."""
@@ -79,3 +100,4 @@ class Forecast:
     findings: tuple[Finding, ...]
     sources: tuple[Source, ...]
     seed: int
+    track_record: TrackRecord | None = None

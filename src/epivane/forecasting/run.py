@@ -1,28 +1,46 @@
 """One forecast, from a Panel to its result."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date
 
-import numpy as np
 import polars as pl
-from threadpoolctl import threadpool_limits
 
-from epivane.arrays import Dates, Floats
 from epivane.errors import InputError
+from epivane.forecasting.assembly import assemble
 from epivane.forecasting.executors import Executor, InProcess
 from epivane.forecasting.frames import forecast_frame
-from epivane.forecasting.outlook import outlook_for
 from epivane.forecasting.predict import STALEST_DAYS, Prediction, predict
 from epivane.forecasting.request import Request, Schedule, chosen_locations, schedule_for
-from epivane.forecasting.result import Forecast, RegionForecast
-from epivane.models import catalogue
+from epivane.forecasting.result import Forecast, TrackRecord
+from epivane.forecasting.track_record import track_record
+from epivane.models.catalogue import REGION_BY_REGION
+from epivane.models.fitting import fit
 from epivane.models.history import History
-from epivane.surveillance.aggregate import weekly_totals
 from epivane.surveillance.calendar import to_date
 from epivane.surveillance.panel import Panel
-from epivane.surveillance.repair import findings_of
 
 Progress = Callable[[str, float], None]
 """Told what is being done, and what share of the work is finished."""
+
+# Fixed, so that the number of workers cannot change a result.
+_REGIONS_PER_BLOCK = 500
+# With fewer region-weeks than this, the work takes less time than starting a worker.
+_WORTH_SHARING = 3_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Work:
+    """What every task needs."""
+
+    whole: Panel
+    request: Request
+    history: History
+    schedule: Schedule
+
+
+_Step = slice | None
+"""A block of regions to forecast, or None for the track record."""
 
 
 def forecast_rows(whole: Panel, request: Request) -> pl.DataFrame:
@@ -31,86 +49,53 @@ def forecast_rows(whole: Panel, request: Request) -> pl.DataFrame:
 
 
 def run_forecast(
-    whole: Panel, request: Request, progress: Progress, executor: Executor
+    whole: Panel, request: Request, progress: Progress, executor: Executor, replay: bool = False
 ) -> Forecast:
+    """With `replay`, also find how the method has done lately. That changes no forecast."""
     as_of = request.as_of or whole.default_as_of
     shown = chosen_locations(whole, request.regions)
-    panel = whole.known_on(as_of)
+    panel = _fresh(whole.known_on(as_of), as_of)
+    schedule = schedule_for(panel, request, as_of)
+    progress("Checking the counts", 0.05)
+    work = _Work(whole, replace(request, as_of=as_of), History.of(panel), schedule)
+
+    regions = len(panel.locations)
+    size = _REGIONS_PER_BLOCK if request.model in REGION_BY_REGION else regions
+    steps: list[_Step] = [slice(start, start + size) for start in range(0, regions, size)]
+    steps += [None] * replay
+    is_small = panel.counts.size < _WORTH_SHARING * panel.period.per_week
+    tasks = [steps] if is_small else [[step] for step in steps]
+    progress("Forecasting", 0.15)
+    answers: list[Prediction | TrackRecord | None] = []
+    for answer in executor.map(_perform, work, tasks):
+        answers += answer
+        replaying = replay and len(answers) >= len(steps) - 1
+        doing = "Replaying past weeks" if replaying else "Forecasting"
+        progress(doing, 0.15 + 0.75 * len(answers) / len(steps))
+
+    prediction = Prediction.joined([answer for answer in answers if isinstance(answer, Prediction)])
+    forecast = assemble(whole, panel, shown, work.request, work.history, schedule, prediction)
+    last = answers[-1]
+    return replace(forecast, track_record=last if isinstance(last, TrackRecord) else None)
+
+
+def _fresh(panel: Panel, as_of: date) -> Panel:
     if (as_of - to_date(panel.dates[-1])).days > STALEST_DAYS:
         raise InputError(
             f"{panel.label} ends on {panel.dates[-1]}, too long before {as_of} to forecast from; "
             "give an earlier --as-of, or leave it out."
         )
-    schedule = schedule_for(panel, request, as_of)
-    progress("Checking the counts", 0.0)
-    history = History.of(panel)
-    progress("Fitting the models", 0.1)
-    with threadpool_limits(1):
-        model = catalogue.fit(request.model, history, request.seed)
-        progress("Forecasting", 0.9)
-        windows = [*schedule.windows, schedule.outlook]
-        prediction = predict(request.model, model, history, windows, request.seed)
-
-    history_dates, reported, repaired = _shown_history(panel, history, schedule)
-    rows = {location: row for row, location in enumerate(panel.locations)}
-    regions = tuple(
-        _region(panel, history, prediction, rows[location], reported, repaired)
-        if location in rows
-        else _unknown_region(whole, location, len(history_dates))
-        for location in shown
-    )
-    used = [request.model, *getattr(model, "members", ()), *(r.model for r in regions if r.model)]
-    locations = {None, *shown}
-    return Forecast(
-        as_of=as_of,
-        period=schedule.period,
-        measure=panel.measure.name,
-        model=request.model,
-        method=tuple((name, catalogue.DESCRIPTIONS[name]) for name in dict.fromkeys(used)),
-        history_dates=history_dates,
-        dates=schedule.dates,
-        outlook_dates=schedule.outlook_dates,
-        regions=regions,
-        findings=tuple(f for f in findings_of(panel, history.repaired) if f.location in locations),
-        sources=panel.sources,
-        seed=request.seed,
-    )
+    return panel
 
 
-def _shown_history(
-    panel: Panel, history: History, schedule: Schedule
-) -> tuple[Dates, Floats, Floats]:
-    if schedule.period is panel.period:
-        return panel.dates, panel.counts, history.repaired.counts
-    ending = to_date(schedule.dates[0]).weekday()
-    dates, reported = weekly_totals(panel.dates, history.reported, ending)
-    return dates, reported, weekly_totals(panel.dates, history.repaired.counts, ending)[1]
+def _perform(work: _Work, steps: list[_Step]) -> list[Prediction | TrackRecord | None]:
+    return [
+        track_record(work.whole, work.request) if step is None else _predict_block(work, step)
+        for step in steps
+    ]
 
 
-def _region(
-    panel: Panel,
-    history: History,
-    prediction: Prediction,
-    row: int,
-    reported: Floats,
-    repaired: Floats,
-) -> RegionForecast:
-    model, quantiles = prediction.models[row], prediction.quantiles[row]
-    return RegionForecast(
-        location=panel.locations[row],
-        place=panel.places[row],
-        is_total=bool(history.is_total[row]),
-        reported=reported[row],
-        repaired=repaired[row],
-        model=model,
-        note=prediction.notes[row],
-        quantiles=quantiles[:-1] if model else None,
-        outlook=outlook_for(history, row, quantiles[-1]) if model else None,
-    )
-
-
-def _unknown_region(panel: Panel, location: str, periods: int) -> RegionForecast:
-    nothing = np.full(periods, np.nan)
-    place = panel.places[panel.locations.index(location)]
-    note = "It has no counts before the day of the forecast."
-    return RegionForecast(location, place, False, nothing, nothing, None, note, None, None)
+def _predict_block(work: _Work, block: slice) -> Prediction:
+    history, seed = work.history.of_regions(block), work.request.seed
+    windows = [*work.schedule.windows, work.schedule.outlook]
+    return predict(fit(work.request.model, history, seed), history, windows, seed)

@@ -31,29 +31,36 @@ class Examples:
     """How many region-weeks the examples come from; overlapping weeks count once."""
 
 
-def feature_rows(weeks: Weeks, regions: np.ndarray, origins: np.ndarray) -> dict[str, Floats]:
-    return {name: values[regions, origins] for name, values in features_of(weeks).items()}
+def feature_table(
+    weeks: Weeks, regions: np.ndarray, origins: np.ndarray
+) -> tuple[tuple[str, ...], Floats]:
+    """The features' names, and their values as origins x names."""
+    features = features_of(weeks)
+    columns = [values[regions, origins] for values in features.values()]
+    return tuple(features), np.stack(columns, axis=1, dtype=np.float32)
 
 
-def examples_of(history: History, random: np.random.Generator) -> Examples:
+def examples_of(
+    history: History, random: np.random.Generator, most: int = _MOST_EXAMPLES
+) -> Examples:
     region_weeks = max(int(history.observed.sum()) // history.period.per_week, 1)
-    offsets = _OFFSETS[: min(history.period.per_week, -(-_MOST_EXAMPLES // region_weeks))]
+    offsets = _OFFSETS[: min(history.period.per_week, -(-most // region_weeks))]
     features, changes, ages = [], [], []
     for weeks in weeks_of(history, offsets[: len(history.dates)]):
         later = [lagged(weeks.reported, -ahead) for ahead in range(1, WEEKS_AHEAD + 1)]
         change = np.stack(later, axis=2) - weeks.level[..., None]
         quiet = (weeks.level == 0) & (lagged(weeks.level, 1) == 0)
-        wanted = weeks.usable & np.isfinite(change[..., 0] + lagged(weeks.level, 1))
+        wanted = weeks.usable & np.isfinite(change[..., 0])
         wanted &= ~quiet | (random.random(quiet.shape) < _QUIET_KEPT)
         cells = np.flatnonzero(wanted)
-        cells = np.sort(random.permutation(cells)[: _MOST_EXAMPLES // len(offsets)])
+        cells = np.sort(random.permutation(cells)[: most // len(offsets)])
         regions, origins = np.unravel_index(cells, wanted.shape)
-        rows = feature_rows(weeks, regions, origins)
-        features.append(np.stack(list(rows.values()), axis=1, dtype=np.float32))
+        names, table = feature_table(weeks, regions, origins)
+        features.append(table)
         changes.append(change[regions, origins])
         ages.append(len(weeks.dates) - 1.0 - origins)
     return Examples(
-        tuple(rows),
+        names,
         np.concatenate(features),
         np.concatenate(changes),
         np.concatenate(ages),

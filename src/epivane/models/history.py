@@ -1,13 +1,13 @@
 """What a model is given: repaired counts up to the forecast day, and nothing later."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from epivane.arrays import Dates, Floats, Ints, Mask, latest_true
+from epivane.arrays import Dates, Floats, Ints, Mask, latest_true, trailing_mean
+from epivane.models.leader import leading
 from epivane.surveillance.calendar import Period
-from epivane.surveillance.findings import Kind
 from epivane.surveillance.panel import Panel
 from epivane.surveillance.repair import Repaired, repair, total_regions
 
@@ -23,39 +23,54 @@ class History:
 
     dates: Dates
     period: Period
+    measure: str
     repaired: Repaired
-    reported: Floats
-    """Counts as reported, which a forecast is judged against; NaN once reports have stopped."""
     population: Floats
     """NaN where unknown."""
     is_total: Mask
+    whole_numbers: bool
+    """False for rates and percentages, which have no count noise and are not rounded."""
+    unit: float
+    """The value that models treat as one case."""
+    leader: "History | None" = None
+    """Another measure on the same grid that turns before this one does."""
 
     @classmethod
     def of(cls, panel: Panel) -> "History":
-        population = np.array([place.population or np.nan for place in panel.places])
-        repaired = repair(panel.measure, panel.period)
-        reported = np.where(repaired.silent, 0, panel.counts)
-        reported[repaired.flags[Kind.NOT_REPORTING] & repaired.silent] = np.nan
-        return cls(
-            panel.dates, panel.period, repaired, reported, population, total_regions(panel.counts)
+        values = panel.counts[panel.counts > 0]
+        whole = bool((values % 1 > 0).sum() <= _FRACTIONAL_SHARE_OF_RATES * len(values))
+        history = cls(
+            dates=panel.dates,
+            period=panel.period,
+            measure=panel.measure.name,
+            repaired=repair(panel),
+            population=np.array([place.population or np.nan for place in panel.places]),
+            is_total=total_regions(panel.counts),
+            whole_numbers=whole,
+            unit=1.0 if whole else min(float(np.median(values)) / _CASES_IN_A_TYPICAL_RATE, 1.0),
+        )
+        siblings = [_weekly(sibling.counts, panel.period) for sibling in panel.siblings]
+        best = leading(_weekly(panel.counts, panel.period), siblings) if siblings else None
+        if best is None:
+            return history
+        leader = cls.of(replace(panel, measure=panel.siblings[best], siblings=()))
+        return replace(history, leader=leader)
+
+    def of_regions(self, regions: slice) -> "History":
+        """For a model that looks at each region alone."""
+        arrays = {name: x[regions] for name, x in vars(self.repaired).items() if name != "flags"}
+        flags = {kind: flag[regions] for kind, flag in self.repaired.flags.items()}
+        return replace(
+            self,
+            repaired=Repaired(**arrays, flags=flags),
+            population=self.population[regions],
+            is_total=self.is_total[regions],
+            leader=self.leader and self.leader.of_regions(regions),
         )
 
-    @cached_property
-    def _positive_values(self) -> Floats:
-        return self.reported[self.reported > 0]
-
-    @cached_property
-    def whole_numbers(self) -> bool:
-        """False for rates and percentages, which have no count noise and are not rounded."""
-        values = self._positive_values
-        return bool((values % 1 > 0).sum() <= _FRACTIONAL_SHARE_OF_RATES * len(values))
-
-    @cached_property
-    def unit(self) -> float:
-        """The value that models treat as one case."""
-        if self.whole_numbers:
-            return 1.0
-        return min(float(np.median(self._positive_values)) / _CASES_IN_A_TYPICAL_RATE, 1.0)
+    @property
+    def reported(self) -> Floats:
+        return self.repaired.reported
 
     @cached_property
     def observed(self) -> Ints:
@@ -73,3 +88,8 @@ class History:
         last_known = latest_true(np.isfinite(self.repaired.counts))[:, -1]
         last_row = latest_true(np.isfinite(self.reported))[:, -1]
         return last - np.where(last_row - last_known < self.period.per_week, last_row, last_known)
+
+
+def _weekly(counts: Floats, period: Period) -> Floats:
+    week = period.per_week
+    return trailing_mean(counts, week)[:, (counts.shape[1] - 1) % week :: week] * week

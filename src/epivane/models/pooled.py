@@ -4,17 +4,22 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import stdtrit
 
 from epivane.arrays import Floats
-from epivane.models.examples import Examples, feature_rows
-from epivane.models.levels import NORMAL_SCORES, at_scores
+from epivane.models.examples import Examples, feature_table
+from epivane.models.levels import LEVELS
+from epivane.models.threads import one_thread
 from epivane.models.weekly_model import WEEKS_AHEAD, WeeklyModel
 from epivane.models.weeks import Weeks
 
 FEWEST_WEEKS = 150
 """Region-weeks below which trees have nothing to go on."""
-_FITTED_LEVELS = (0.025, 0.2, 0.5, 0.8, 0.975)
+_FITTED_LEVELS = (0.1, 0.5, 0.9)
+# Trees see too few extremes to learn the tails, so the other levels follow Student's t.
+_SHAPE = stdtrit(4, LEVELS) / stdtrit(4, _FITTED_LEVELS[-1])
+# Trees fit their own examples more closely than they do the future.
+_OPTIMISM = 1.15
 _AHEAD = np.arange(1, WEEKS_AHEAD + 1)
 # Dividing by this makes changes over different spans alike, so that one model serves them all.
 _SPAN_SCALE = _AHEAD**0.7
@@ -30,13 +35,13 @@ class Pooled(WeeklyModel):
     def fit(cls, examples: Examples, random: np.random.Generator) -> "Pooled":
         from sklearn.ensemble import HistGradientBoostingRegressor
 
-        varies = np.nan_to_num(examples.features).std(axis=0) > 0
         example, ahead = np.nonzero(np.isfinite(examples.changes))
         rows = random.permutation(len(example))[:_MOST_ROWS]
         example, ahead = example[rows], ahead[rows]
+        varies = np.ptp(np.nan_to_num(examples.features[example]), axis=0) > 0
         table = np.c_[examples.features[example][:, varies], _AHEAD[ahead]]
         target = examples.changes[example, ahead] / _SPAN_SCALE[ahead]
-        trees = tuple(
+        untrained = [
             HistGradientBoostingRegressor(
                 loss="quantile",
                 quantile=level,
@@ -48,16 +53,21 @@ class Pooled(WeeklyModel):
                 max_bins=63,
                 early_stopping=False,
                 random_state=int(random.integers(2**31)),
-            ).fit(table, target)
+            )
             for level in _FITTED_LEVELS
-        )
+        ]
+        with one_thread():
+            trees = tuple(model.fit(table, target) for model in untrained)
         return cls(tuple(np.array(examples.names)[varies]), trees)
 
     def changes(self, weeks: Weeks, regions: np.ndarray, origins: np.ndarray) -> Floats:
-        rows = feature_rows(weeks, regions, origins)
-        features = np.stack([rows[name] for name in self.names], axis=1, dtype=np.float32)
+        names, features = feature_table(weeks, regions, origins)
+        features = features[:, [names.index(name) for name in self.names]]
         table = np.c_[features.repeat(WEEKS_AHEAD, axis=0), np.tile(_AHEAD, len(features))]
         fitted = np.sort(np.stack([trees.predict(table) for trees in self.trees], axis=1))
-        quantiles = at_scores(fitted, ndtri(_FITTED_LEVELS), NORMAL_SCORES)
+        lower, median, upper = fitted.T[..., None]
+        quantiles = (
+            median + np.where(_SHAPE < 0, median - lower, upper - median) * _SHAPE * _OPTIMISM
+        )
         changes: Floats = quantiles.reshape(len(features), WEEKS_AHEAD, -1) * _SPAN_SCALE[:, None]
         return changes

@@ -5,6 +5,7 @@ from scipy.special import stdtrit
 
 from epivane.arrays import Floats, lagged, trailing_sum
 from epivane.models.levels import LEVELS
+from epivane.models.weekly_model import WEEKS_AHEAD
 from epivane.models.weeks import Weeks
 
 # Student's t with 4 degrees of freedom, scaled to a mean absolute value of 1, which it has as is.
@@ -14,6 +15,8 @@ _PRIOR_ERROR = 0.16
 _PRIOR_WEEKS = 5
 _GROWTH_OF_ERROR = 0.85
 _MEMORY_WEEKS = 26
+WEEKS_OF_ERRORS = _MEMORY_WEEKS + WEEKS_AHEAD
+"""How far before an origin medians are needed."""
 _LARGEST_ERROR = 4
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from epivane.arrays import (
     Floats,
+    Ints,
     Mask,
     lagged,
     median_of_known,
@@ -21,13 +22,17 @@ _WEEKS_USED = 16
 # Each candidate pattern is the median over this many weeks. A flat pattern competes with them.
 _MEMORIES = (1, 3, 5, 10)
 _WEEKS_JUDGED = 6
+_ENDS = range(_WEEKS_USED - _WEEKS_JUDGED, _WEEKS_USED + 1)
 # A candidate whose recent error is 10% larger gets half the weight.
 _SHARPNESS = 7
-# How much less each earlier week says about which days go unreported.
-_SILENCE_DECAY = 0.6
+# Candidates for how much less each earlier week says about which days go unreported.
+_SILENCE_DECAYS = (0.3, 0.6, 0.85)
+# No habit is so firm that a report on that day would be outside the 95% interval.
+_SUREST_SILENCE = 0.96
 # The spread of a day around its expected share, on the log scale, before any has been seen.
 _PRIOR_NOISE = 0.15
 _PRIOR_DAYS = 4
+_HALF_TRUSTED_COUNT = 150
 _MEAN_DEVIATION_TO_SD = 1.25
 
 
@@ -42,6 +47,16 @@ class WeekdayPattern:
     noise: Floats
     """Per region: the log-scale spread of a day around its share, beyond count noise."""
 
+    def elapsed(self, day: Ints) -> Floats:
+        """Weeks from the end of the history to the end of each region's `day`, as reports go.
+
+        For a region that reports on Fridays, a whole week passes each Friday.
+        """
+        shares = self.factor * (1 - self.silence) + 1e-9
+        passed = (shares.cumsum(axis=1) - shares) / shares.sum(axis=1, keepdims=True)
+        weeks: Floats = day // DAYS_PER_WEEK + passed[np.arange(len(day)), day % DAYS_PER_WEEK]
+        return weeks
+
 
 def weekday_pattern(history: History) -> WeekdayPattern:
     days = np.arange(-_WEEKS_USED * DAYS_PER_WEEK, 0) + len(history.dates)
@@ -53,16 +68,37 @@ def weekday_pattern(history: History) -> WeekdayPattern:
     silent: Mask = take(history.repaired.silent.astype(float), days).reshape(shape) == 1
     shares = np.where(silent, np.nan, ratio(arrivals, trend))
 
-    recency = _SILENCE_DECAY ** np.arange(_WEEKS_USED)[::-1, None]
     unknown = np.isnan(take(history.reported, days)).reshape(shape)
-    silence = weighted_mean(np.where(unknown, np.nan, silent), recency, axis=1)
-    silence = np.nan_to_num(silence)
+    silence = _silence(np.where(unknown, np.nan, silent))
     factors = _blended_factors(shares, trend)
     factor = ratio(factors[:, -1], (factors[:, -1] * (1 - silence)).mean(axis=1, keepdims=True), 1)
     judged = slice(-_WEEKS_JUDGED, None)
     return WeekdayPattern(
         factor, silence, _noise(shares[:, judged], factors[:, :-1], trend[:, judged])
     )
+
+
+def _silence(silent: Floats) -> Floats:
+    """Each weekday's chance of no report. Habit competes with chance, by their recent errors."""
+    candidates = []
+    for decay in _SILENCE_DECAYS:
+        recency = decay ** np.arange(_WEEKS_USED)[::-1, None]
+        habits = [weighted_mean(silent[:, :end], recency[-end:], axis=1) for end in _ENDS]
+        candidates.append(np.nan_to_num(np.stack(habits, axis=1)))
+    candidates.append(
+        np.broadcast_to(candidates[-1].mean(axis=2, keepdims=True), candidates[0].shape)
+    )
+    misses = (np.array(candidates)[:, :, :-1] - silent[:, -_WEEKS_JUDGED:]) ** 2
+    return _blend(np.array(candidates), misses)[:, -1].clip(max=_SUREST_SILENCE)
+
+
+def _blend(candidates: Floats, misses: Floats) -> Floats:
+    """Both are candidates x regions x weeks x weekdays. Small recent misses earn more weight."""
+    recency = 0.8 ** np.arange(_WEEKS_JUDGED)[::-1, None]
+    errors = np.nansum(misses * recency, axis=(2, 3)) + 0.01
+    weights = (errors / errors.min(axis=0)) ** -_SHARPNESS
+    blended: Floats = (candidates * (weights / weights.sum(axis=0))[:, :, None, None]).sum(axis=0)
+    return blended
 
 
 def _trend(counts: Floats) -> Floats:
@@ -78,22 +114,17 @@ def _trend(counts: Floats) -> Floats:
 
 def _blended_factors(shares: Floats, trend: Floats) -> Floats:
     """Factors for each judged week and the next, weighting candidates by their recent errors."""
-    ends = range(_WEEKS_USED - _WEEKS_JUDGED, _WEEKS_USED + 1)
     medians = np.array(
-        [[median_of_known(shares[:, end - weeks : end], 1) for end in ends] for weeks in _MEMORIES]
+        [[median_of_known(shares[:, end - weeks : end], 1) for end in _ENDS] for weeks in _MEMORIES]
     ).transpose(0, 2, 1, 3)
     candidates = np.nan_to_num(np.concatenate([np.ones_like(medians[:1]), medians]), nan=1)
     for shorter in range(len(_MEMORIES) - 1, 0, -1):
         gap = np.isnan(medians[shorter - 1])
         candidates[shorter][gap] = candidates[shorter + 1][gap]
-    misses = np.abs(candidates[:, :, :-1] - shares[:, -_WEEKS_JUDGED:])
-    recency = 0.8 ** np.arange(_WEEKS_JUDGED)[::-1, None]
-    errors = np.nansum(misses * recency, axis=(2, 3)) + 0.01
-    weights = (errors / errors.min(axis=0)) ** -_SHARPNESS
-    blended = (candidates * (weights / weights.sum(axis=0))[:, :, None, None]).sum(axis=0)
+    blended = _blend(candidates, np.abs(candidates[:, :, :-1] - shares[:, -_WEEKS_JUDGED:]))
     # With a handful of cases a day, a median share is mostly noise.
     evidence = np.nansum(trend[:, -_WEEKS_JUDGED:], axis=(1, 2))[:, None, None]
-    factors: Floats = 1 + (blended - 1) * evidence**2 / (evidence**2 + 150**2)
+    factors: Floats = 1 + (blended - 1) * evidence**2 / (evidence**2 + _HALF_TRUSTED_COUNT**2)
     return factors
 
 

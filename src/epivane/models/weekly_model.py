@@ -5,17 +5,20 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy.special import ndtri
 
-from epivane.arrays import Floats, take
+from epivane.arrays import Floats, ratio, take
 from epivane.models.history import History
 from epivane.models.levels import LEVELS, MEDIAN, NORMAL_SCORES, at_scores
 from epivane.models.protocol import Window
 from epivane.models.weekdays import WeekdayPattern, weekday_pattern
 from epivane.models.weeks import Weeks, weeks_of
+from epivane.surveillance.findings import Kind
 
 WEEKS_AHEAD = 6
 """Models forecast this far. Beyond it the median levels off and the spread keeps growing."""
 _LATE_DAMPING = 0.6
 _WIDEST_LOG_SPREAD = 9.0
+# The 95% interval of a region that has stopped reporting has to reach down to zero.
+_CHANCE_OF_STAYING_SILENT = 0.1
 
 # A lattice rule stands in for random draws: 233 even points in four dimensions.
 _DRAWS = (np.arange(233)[:, None] * np.array([1, 89, 53, 19]) % 233 + 0.5) / 233
@@ -53,6 +56,8 @@ class WeeklyModel(ABC):
             if len(regions):
                 path[regions] = weeks.level[regions, origins, None, None]
                 path[regions, 1:] += np.sort(self.changes(weeks, regions, origins))
+        stopped = (history.repaired.flags[Kind.NOT_REPORTING] & history.repaired.silent).any(axis=1)
+        path[stopped, 1:] *= LEVELS > _CHANCE_OF_STAYING_SILENT
         return path
 
 
@@ -87,9 +92,12 @@ def _window_total(
     # A day that is missing from the known part is forecast like the days to come.
     unknown |= np.isnan(past)
     known = np.where(unknown, 0, past).sum(axis=1, keepdims=True)
-    length = np.maximum(unknown.sum(axis=1), 1)
-    middle = (days * unknown).sum(axis=1) / length + history.behind
-    log_week = _at_lead(path, (middle + week // 2) / week)
+    origin = -history.behind
+    middle = (
+        pattern.elapsed(np.maximum(window.first - 1, origin))
+        + pattern.elapsed(np.full_like(origin, window.last))
+    ) / 2
+    log_week = _at_lead(path, middle - pattern.elapsed(origin) + 0.5)
 
     whole = unknown.sum(axis=1) == week
     total = np.expm1(log_week).clip(0)
@@ -105,7 +113,10 @@ def _part_of_week(
     """Quantiles of some days' total, with their share of the week, day noise and count noise."""
     week = pattern.factor.shape[1]
     factor, silence = pattern.factor[:, weekdays], pattern.silence[:, weekdays]
+    # The chance of a whole week with no report is already in the week's quantiles.
     nothing = np.where(wanted, silence, 1).prod(axis=1, keepdims=True)
+    silent_week = pattern.silence.prod(axis=1, keepdims=True)
+    nothing = ratio(nothing - silent_week, 1 - silent_week, 0)
     share = (wanted * factor * (1 - silence)).sum(axis=1, keepdims=True) / week
     share /= np.maximum(1 - nothing, 1e-9)
     length = np.maximum(wanted.sum(axis=1, keepdims=True), 1)

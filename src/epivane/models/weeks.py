@@ -15,10 +15,16 @@ from epivane.arrays import (
     ratio,
     take,
     trailing_max,
+    trailing_mean,
     trailing_sum,
 )
 from epivane.models.history import History
+from epivane.surveillance.calendar import DAYS_PER_YEAR
 
+WITHIN_WEEK = (
+    *("turn_1", "turn_2", "turn_4", "turn_median", "day_noise", "largest_day", "smallest_day"),
+    *("smallest_day_before", "waited", "silent_share"),
+)
 _RECENT_DAYS = (1, 2, 4)
 _HABIT_WEEKS = 4
 
@@ -28,6 +34,8 @@ class Weeks:
     """Regions x weeks. Totals are on the scale log(1 + x), and a column uses no later column."""
 
     dates: Dates
+    per_year: int
+    """52, or 12 for monthly counts, whose months take the place of weeks."""
     level: Floats
     """The repaired total as of the latest report; gaps inside a series are interpolated."""
     reported: Floats
@@ -38,38 +46,50 @@ class Weeks:
     """What single days add to the weekly totals; empty for weekly data."""
     population: Floats
     is_total: Mask
+    leader: Floats
+    """The level of the leading measure; NaN without one."""
 
 
 def weeks_of(history: History, offsets: list[int]) -> list[Weeks]:
     """For each offset, the weeks that end that many periods before the history does."""
     per_week = history.period.per_week
-    counts = history.repaired.counts / history.unit
-    latest_report = latest_true(~history.repaired.silent)
-    waited = np.arange(counts.shape[1]) - latest_report
-    total = take(_weekly_total(counts, per_week), latest_report)
-    level = np.log1p(np.where(waited < per_week, total, np.nan))
+    level, waited = _level(history)
     reported = np.where(history.reported < 0, history.repaired.arrivals, history.reported)
     reported = np.log1p(_weekly_total(reported / history.unit, per_week))
     # A week's total is not known before its last day is.
     usable = np.isfinite(level) & np.isfinite(history.reported)
     reported[np.isnan(history.reported)] = np.nan
     level = interpolated(np.where(usable, level, np.nan))
-    signals = _within_week(history, level, waited.astype(float)) if per_week > 1 else {}
+    signals = _within_week(history, level, waited) if per_week > 1 else {}
+    leader = np.full_like(level, np.nan) if history.leader is None else _level(history.leader)[0]
     columns = [
-        slice((counts.shape[1] - 1 - offset) % per_week, None, per_week) for offset in offsets
+        slice((level.shape[1] - 1 - offset) % per_week, None, per_week) for offset in offsets
     ]
     return [
         Weeks(
             dates=history.dates[weeks],
+            per_year=round(DAYS_PER_YEAR / history.period.days / per_week),
             level=level[:, weeks],
             reported=reported[:, weeks],
             usable=usable[:, weeks],
             within_week={name: signal[:, weeks] for name, signal in signals.items()},
             population=history.population,
             is_total=history.is_total,
+            leader=leader[:, weeks],
         )
         for weeks in columns
     ]
+
+
+def _level(history: History) -> tuple[Floats, Floats]:
+    """The log weekly total as of the latest report, and the periods since that report."""
+    per_week = history.period.per_week
+    latest_report = latest_true(~history.repaired.silent)
+    waited = np.arange(len(history.dates), dtype=float) - latest_report
+    counts = history.repaired.counts / history.unit
+    total = take(trailing_mean(counts, per_week).clip(0) * per_week, latest_report)
+    begun = np.isfinite(counts).cumsum(axis=1) > per_week / 2
+    return np.log1p(np.where(begun & (waited < per_week), total, np.nan)), waited
 
 
 def _weekly_total(counts: Floats, per_week: int) -> Floats:
@@ -103,6 +123,9 @@ def _within_week(history: History, level: Floats, waited: Floats) -> dict[str, F
     signals["day_noise"] = trailing_sum(np.abs(daily), 2 * week) / (2 * week)
     share = ratio(trailing_max(counts, week), np.expm1(level) + week)
     signals["largest_day"] = share - (lagged(share, week) + lagged(share, 2 * week)) / 2
+    # A holiday shows as a day far below the same day of the week before.
+    dip = -trailing_max(-daily, week) - signals["turn_median"]
+    signals["smallest_day"], signals["smallest_day_before"] = dip, lagged(dip, week)
     signals["waited"] = waited / week
     silent = history.repaired.silent.astype(float)
     signals["silent_share"] = trailing_sum(silent, _HABIT_WEEKS * week) / (_HABIT_WEEKS * week)

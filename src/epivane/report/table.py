@@ -47,7 +47,13 @@ class Row:
     """Stays on top however the table is sorted, as a total should."""
 
 
-def table(columns: Sequence[Column], rows: Sequence[Row], *, plural: str = "regions") -> Markup:
+def table(
+    columns: Sequence[Column],
+    rows: Sequence[Row],
+    *,
+    plural: str = "regions",
+    searchable: bool = True,
+) -> Markup:
     """`plural` says what the rows are."""
-    searchable = len(rows) >= _SEARCHABLE_ROWS
+    searchable &= len(rows) >= _SEARCHABLE_ROWS
     return render("table.html", columns=columns, rows=rows, plural=plural, searchable=searchable)

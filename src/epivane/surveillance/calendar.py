@@ -21,11 +21,12 @@ class Period(StrEnum):
 
     DAY = "day"
     WEEK = "week"
+    MONTH = "month"
 
     @property
     def days(self) -> float:
         """The period's mean length."""
-        return {Period.DAY: 1, Period.WEEK: DAYS_PER_WEEK}[self]
+        return {Period.DAY: 1, Period.WEEK: DAYS_PER_WEEK, Period.MONTH: DAYS_PER_YEAR / 12}[self]
 
     @property
     def per_week(self) -> int:
@@ -34,15 +35,22 @@ class Period(StrEnum):
 
     @property
     def adjective(self) -> str:
-        return {Period.DAY: "daily", Period.WEEK: "weekly"}[self]
+        return {Period.DAY: "daily", Period.WEEK: "weekly", Period.MONTH: "monthly"}[self]
 
     def shift(self, end: np.datetime64, steps: Ints) -> Dates:
         """The last days of the periods that lie `steps` after the one ending on `end`."""
+        if self is Period.MONTH:
+            month = end.astype("datetime64[M]")
+            days_left = (month + 1).astype("datetime64[D]") - end
+            same_place: Dates = (month + steps + 1).astype("datetime64[D]") - days_left
+            return same_place
         shifted: Dates = end + steps * np.timedelta64(int(self.days), "D")
         return shifted
 
     def steps_to(self, end: np.datetime64, day: np.datetime64) -> int:
         """How many periods after the one ending on `end` the period that contains `day` lies."""
+        if self is Period.MONTH:
+            return int((day.astype("datetime64[M]") - end.astype("datetime64[M]")).astype(int))
         return -(int((end - day).astype(int)) // int(self.days))
 
 

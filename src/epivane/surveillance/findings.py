@@ -13,6 +13,8 @@ class Kind(Enum):
     BACKLOG = "Backlog reported at once"
     BLIP = "One wrong total"
     REVISED_DOWN = "Counts revised down"
+    DIP = "Holiday dip"
+    INCOMPLETE = "Latest counts are incomplete"
     BATCHED = "Several periods reported together"
     GAP = "Missing counts"
     OPENING_TOTAL = "Series starts mid-epidemic"

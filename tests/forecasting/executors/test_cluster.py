@@ -20,6 +20,7 @@ from epivane.surveillance.calendar import Period
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 PANEL = panel_of(waves(6, 60, 25), Period.WEEK)
+MANY_REGIONS = panel_of(waves(1100, 8, 25), Period.WEEK)
 
 
 class Dask:
@@ -89,8 +90,9 @@ def test_both_workers_work_and_answers_keep_their_order(dask):
     [
         lambda **where: epivane.backtest(PANEL, model="growth", **where),
         lambda **where: epivane.forecast(PANEL, **where),
+        lambda **where: epivane.forecast(MANY_REGIONS, model="growth", horizon=1, **where),
     ],
-    ids=["backtest", "forecast"],
+    ids=["backtest", "forecast", "blocks of regions"],
 )
 def test_the_same_bytes_everywhere_even_if_a_worker_is_killed(compute, dask, tmp_path, monkeypatch):
     expected = saved(compute(jobs=1), tmp_path / "one")
@@ -112,6 +114,7 @@ def test_the_same_bytes_everywhere_even_if_a_worker_is_killed(compute, dask, tmp
 
     monkeypatch.setattr(Cluster, "map", map_with_a_death)
     assert saved(compute(scheduler=address), tmp_path / "killed") == expected
+    assert len(dask.workers) == 1
 
 
 def test_a_worker_with_another_version_is_refused(dask, monkeypatch):

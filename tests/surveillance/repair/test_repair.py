@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from panels import panel_of, poisson
+from panels import panel_of, poisson, with_versions
 
 from epivane.surveillance.calendar import Period
 from epivane.surveillance.findings import Kind
@@ -9,7 +9,7 @@ from epivane.surveillance.repair import findings_of, repair, total_regions
 
 def repaired(values, **options):
     panel = panel_of(values, **options)
-    result = repair(panel.measure, panel.period)
+    result = repair(panel)
     return result.counts[0], {finding.kind: finding for finding in findings_of(panel, result)}
 
 
@@ -79,7 +79,29 @@ def test_repaired_counts_are_never_negative(seed):
     random = np.random.default_rng(seed)
     counts = random.choice([0, 0, 5, 80, 900, -40, -3000, np.nan], (8, 60))
     panel = panel_of(counts, cumulative=bool(seed % 2))
-    assert not (repair(panel.measure, panel.period).counts < 0).any()
+    assert not (repair(panel).counts < 0).any()
+
+
+def test_a_holiday_dip_is_filled_from_its_catch_up():
+    usual = np.tile([1300.0, 1200, 1100, 1100, 1000, 800, 500], 8)
+    counts = usual.copy()
+    counts[44:46] += [-700, 400]
+    result, findings = repaired(counts)
+    np.testing.assert_allclose(result, usual)
+    assert "2024-02-14" in findings[Kind.DIP].seen
+
+
+def test_a_steep_fall_is_not_a_dip():
+    assert not repaired(poisson(1e6 * 0.88 ** np.arange(60)))[1]
+
+
+def test_each_regions_late_reports_are_learned_from_the_versions():
+    final = poisson(np.full((2, 40), 2000))
+    panel = with_versions(final, [[0.8, 0.95, 1], [1, 1, 1]])
+    result = repair(panel)
+    np.testing.assert_allclose(panel.counts[0, -1] / final[0, -1], 0.8, atol=0.001)
+    np.testing.assert_allclose(result.counts, final, rtol=0.035)
+    assert [finding.kind for finding in findings_of(panel, result)] == [Kind.INCOMPLETE]
 
 
 def test_a_total_is_found_by_its_values():

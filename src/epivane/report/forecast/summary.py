@@ -23,6 +23,7 @@ from epivane.report.forecast.outlook import (
     region_views,
     week_to,
 )
+from epivane.report.forecast.track_record import track_record_sentence
 from epivane.report.frame import Section, render
 from epivane.report.regions import Sentence
 from epivane.surveillance.calendar import DAYS_PER_WEEK, to_date
@@ -87,6 +88,7 @@ def _summarise(forecast: Forecast, views: Sequence[RegionView]) -> _Summary:
         parts.insert(0, first)
         lead = _spread(parts, forecast)
         points = [_together(parts, forecast), _fastest(parts, forecast), _largest(parts)]
+    points.append(track_record_sentence(forecast))
     return _Summary(lead, [point for point in points if point], _cautions(views, forecast))
 
 

@@ -71,19 +71,8 @@
   }
 
   function axes(rows, vertical, end) {
-    const days = (end - rows[0].time) / DAY;
     const labelExpr = "datum.value >= 1e6 ? format(datum.value / 1e6, ',~f') + 'M' : format(datum.value, ',')";
-    const x = {
-      field: "time",
-      type: "temporal",
-      scale: { type: "utc", domain: [rows[0].time, end], padding: 5 },
-      axis: {
-        title: null,
-        format: days > 330 ? "%b %Y" : "%-d %b",
-        tickCount: { expr: `min(width / 90, ${Math.max(Math.floor(days), 1)})` },
-        labelSeparation: 8,
-      },
-    };
+    const x = { field: "time", ...epivane.timeAxis(rows[0].time, end) };
     const y = (field) => {
       const axis = { title: null, labelExpr, minExtent: 40, ...vertical.ticks };
       return { field, type: "quantitative", scale: vertical.scale, axis };
@@ -148,20 +137,6 @@
     return marks.map((mark) => ({ data: { values: [{ time }] }, mark, encoding: { x } }));
   }
 
-  function hoverLayer(rows, x) {
-    const select = { type: "point", fields: ["index"], nearest: true, on: "pointerover", clear: "pointerout" };
-    return {
-      data: { values: rows.map(({ time }, index) => ({ time, index })) },
-      params: [{ name: "hover", select }],
-      mark: { type: "rule", color: colour("ink"), aria: false },
-      encoding: {
-        x,
-        opacity: { condition: { param: "hover", empty: false, value: 0.35 }, value: 0 },
-        tooltip: { field: "index" },
-      },
-    };
-  }
-
   function describe(row, period) {
     const title = (period === "day" ? "" : `In the ${period} to `) + epivane.day(row.time);
     if ("median" in row) {
@@ -198,7 +173,7 @@
     const past = shown.map((row) => marked(row, vertical.scale.domain));
     const rows = [...past, ...ahead];
     const encode = axes(rows, vertical, Date.parse(forecast.dates.at(-1)));
-    const annotations = [...forecastDateLayers(forecast, encode.x), hoverLayer(rows, encode.x)];
+    const annotations = [...forecastDateLayers(forecast, encode.x), epivane.hoverLayer(rows.map((row) => row.time), encode.x)];
     return {
       spec: { layer: [...layers(forecast, past, ahead, encode), ...annotations] },
       describe: (index) => describe(rows[Number(index)], forecast.period),

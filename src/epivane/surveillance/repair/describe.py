@@ -14,12 +14,14 @@ from epivane.surveillance.repair.totals import total_regions
 from epivane.wording import counted, listed
 
 _DATES_NAMED = 4
+_SMALLEST_CORRECTION_TOLD = 0.005
 _WEEKS_TO_SHOW_A_HABIT = 3
 
 
 def findings_of(panel: Panel, repaired: Repaired) -> tuple[Finding, ...]:
     """Everything noticed in reading and in repair, the most serious kind first."""
     findings = [*panel.findings, *_late_regions(panel), *_totals(panel)]
+    findings += _incomplete(panel, repaired)
     for kind, flags in repaired.flags.items():
         for region in np.flatnonzero(flags.any(axis=1)):
             periods = np.flatnonzero(flags[region])
@@ -55,6 +57,9 @@ def _sentences(
             drop = -np.nansum(panel.counts[region, periods])
             seen = f"The total fell by {drop:,.0f} on {dates}."
             return seen, f"The drop is taken from earlier {unit}s, so the final total is kept."
+        case Kind.DIP:
+            seen = f"Far below the weekday's usual level, as on a holiday, on {dates}."
+            return seen, "The trend uses the usual level, less any catch-up in the next days."
         case Kind.BATCHED:
             seen = _weekly_habit(panel, repaired, region) or (
                 f"Zeros between much larger counts on {span}: {dates}."
@@ -103,6 +108,16 @@ def _late_regions(panel: Panel) -> Iterator[Finding]:
         seen = f"The last count is for {last}, {lag} before the newest in the file."
         done = "A forecast has to reach further, so its intervals are wider."
         yield Finding(Kind.LATE, seen, done, panel.locations[region], last)
+
+
+def _incomplete(panel: Panel, repaired: Repaired) -> Iterator[Finding]:
+    week = slice(-panel.period.per_week, None)
+    counts = np.nan_to_num(panel.counts[:, week]).clip(0)
+    change = (counts * (repaired.completion[:, week] - 1)).sum() / max(counts.sum(), 1)
+    if abs(change) >= _SMALLEST_CORRECTION_TOLD:
+        way = "rise" if change > 0 else "fall"
+        seen = f"Going by earlier data versions, the latest counts will {way} by {abs(change):.0%}."
+        yield Finding(Kind.INCOMPLETE, seen, "Each region's are corrected by its own record.")
 
 
 def _totals(panel: Panel) -> Iterator[Finding]:

@@ -25,7 +25,7 @@ _HABIT_WEEKS = 8
 # A daily reporter may skip a long weekend without being called silent.
 _GRACE_DAYS = 3
 # After this long, zeros are what the region reports, and so what a forecast should expect.
-LONGEST_SILENCE_WEEKS = 8
+LONGEST_SILENCE_WEEKS = 6
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,9 @@ def find_silences(counts: Floats, skipped: Mask, per_week: int) -> Silences:
     run = following - previous
     expected = take(trailing_mean(counts, _RATE_WEEKS * per_week), previous) * run
     lost = silent & (run > per_week) & (take(counts, following) < _CATCH_UP_SHARE * expected)
-    lost &= ~skipped
+    # After a pause, a report is taken to cover as many days as the one before the pause did.
+    earlier_run = previous - take(lagged(previous * 1.0, 1), previous)
+    lost &= ~skipped & ~(following - periods < np.minimum(earlier_run, per_week))
     carried = ((silent & ended) | skipped) & ~lost
 
     pending = silent & ~ended & ~skipped

@@ -1,0 +1,95 @@
+"""Puts a prediction together with its data, findings and method, as a Forecast."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epivane.arrays import Dates, Floats
+from epivane.forecasting.outlook import outlook_for
+from epivane.forecasting.predict import Prediction
+from epivane.forecasting.request import Request, Schedule
+from epivane.forecasting.result import Forecast, RegionForecast
+from epivane.models.catalogue import DESCRIPTIONS, REGION_BY_REGION
+from epivane.models.history import History
+from epivane.surveillance.aggregate import weekly_totals
+from epivane.surveillance.calendar import to_date
+from epivane.surveillance.panel import Panel
+from epivane.surveillance.repair import findings_of
+
+
+def assemble(
+    whole: Panel,
+    panel: Panel,
+    shown: tuple[str, ...],
+    request: Request,
+    history: History,
+    schedule: Schedule,
+    prediction: Prediction,
+) -> Forecast:
+    """`panel` is `whole` as it was known on the day of the forecast."""
+    history_dates, reported, repaired = _shown_history(panel, history, schedule)
+    rows = {location: row for row, location in enumerate(panel.locations)}
+
+    def region(location: str) -> RegionForecast:
+        if location not in rows:
+            return _unknown_region(whole, location, len(history_dates))
+        row = rows[location]
+        model, quantiles = prediction.models[row], prediction.quantiles[row]
+        return RegionForecast(
+            location=location,
+            place=panel.places[row],
+            is_total=bool(history.is_total[row]),
+            reported=reported[row],
+            repaired=repaired[row],
+            model=model,
+            note=prediction.notes[row],
+            quantiles=quantiles[:-1] if model else None,
+            outlook=outlook_for(history, row, quantiles[-1]) if model else None,
+        )
+
+    regions = tuple(map(region, shown))
+    locations = {None, *shown}
+    return Forecast(
+        as_of=request.as_of or whole.default_as_of,
+        period=schedule.period,
+        measure=panel.measure.name,
+        model=request.model,
+        method=tuple(_method(request.model, prediction, history, regions)),
+        history_dates=history_dates,
+        dates=schedule.dates,
+        outlook_dates=schedule.outlook_dates,
+        regions=regions,
+        findings=tuple(f for f in findings_of(panel, history.repaired) if f.location in locations),
+        sources=panel.sources,
+        seed=request.seed,
+    )
+
+
+def _method(
+    asked: str, prediction: Prediction, history: History, regions: tuple[RegionForecast, ...]
+) -> Iterator[tuple[str, str]]:
+    shares = dict(prediction.shares)
+    for name in dict.fromkeys([asked, *shares, *(r.model for r in regions if r.model)]):
+        weight = f" Weight {shares[name]:.0%}." if name in shares else ""
+        yield name, DESCRIPTIONS[name] + weight
+    if history.leader is not None and asked not in REGION_BY_REGION:
+        leader = history.leader.measure
+        yield "leading signal", f"In these data {leader} turn before {history.measure} do."
+
+
+def _shown_history(
+    panel: Panel, history: History, schedule: Schedule
+) -> tuple[Dates, Floats, Floats]:
+    if schedule.period is panel.period:
+        return panel.dates, panel.counts, history.repaired.counts
+    ending = to_date(schedule.dates[0]).weekday()
+    reported = np.where(history.repaired.silent, 0, panel.counts)
+    dates, totals = weekly_totals(panel.dates, reported, ending)
+    return dates, totals, weekly_totals(panel.dates, history.repaired.counts, ending)[1]
+
+
+def _unknown_region(panel: Panel, location: str, periods: int) -> RegionForecast:
+    nothing = np.full(periods, np.nan)
+    place = panel.places[panel.locations.index(location)]
+    note = "It has no counts before the day of the forecast."
+    return RegionForecast(location, place, False, nothing, nothing, None, note, None, None)

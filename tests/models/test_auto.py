@@ -1,0 +1,108 @@
+"""The default forecast and its parts, against simulations whose truth is known."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+from panels import at, panel_of, poisson, quantiles_of, with_versions
+from scipy.signal import lfilter
+
+import epivane
+from epivane.models.calibration import Calibrated
+from epivane.models.ensemble import Ensemble
+from epivane.models.history import History
+from epivane.models.levels import NORMAL_SCORES
+from epivane.models.weekly_model import WEEKS_AHEAD, WeeklyModel
+from epivane.models.weeks import weeks_of
+from epivane.surveillance.calendar import Period
+from epivane.surveillance.panel import Measure
+
+
+@dataclass(frozen=True)
+class Walk(WeeklyModel):
+    """Believes that log counts are a Gaussian random walk."""
+
+    step: float
+    shift: float = 0
+
+    def changes(self, weeks, regions, origins):
+        spread = self.step * np.sqrt(np.arange(1, WEEKS_AHEAD + 1))[:, None] * NORMAL_SCORES
+        return np.tile(self.shift + spread, (len(regions), 1, 1))
+
+
+def next_week(model, step=0.1):
+    walks = np.random.default_rng(0).normal(0, step, (40, 80)).cumsum(axis=1)
+    weeks = weeks_of(History.of(panel_of((1e5 * np.exp(walks)).round(), Period.WEEK)), [0])[0]
+    return model.changes(weeks, np.array([0]), np.array([79]))[0, 0]
+
+
+@pytest.mark.parametrize(("believed", "expected"), [(0.06, 0.085), (0.1, 0.1), (0.17, 0.12)])
+def test_calibration_moves_intervals_most_of_the_way_to_the_truth(believed, expected):
+    calibrated = next_week(Calibrated(Walk(believed), judge=Walk(believed)))
+    np.testing.assert_allclose(calibrated, expected * NORMAL_SCORES, rtol=0.06)
+
+
+def test_one_wild_member_cannot_drag_the_ensemble():
+    members = (Walk(0.1), 1), (Walk(0.1), 1), (Walk(0.1, shift=5), 1)
+    assert at(next_week(Ensemble(members)), 0.5) == pytest.approx(0.1 * 1.2816 / 3, rel=1e-3)
+
+
+@pytest.fixture(scope="module")
+def cases_and_deaths():
+    shocks = np.random.default_rng(0).normal(0, 0.2, (25, 62))
+    cases = 2e4 * np.exp(lfilter([1], [1, -1.3, 0.45], shocks))
+    return poisson(cases[:, 2:]), poisson(cases[:, :-2] / 50, seed=1)
+
+
+def with_sibling(target, sibling):
+    return panel_of(target, Period.WEEK, siblings=(Measure("other", sibling),))
+
+
+def test_only_a_sibling_that_turns_first_is_a_leader(cases_and_deaths):
+    cases, deaths = cases_and_deaths
+    assert History.of(with_sibling(deaths, cases)).leader.measure == "other"
+    assert History.of(with_sibling(cases, deaths)).leader is None
+    assert History.of(with_sibling(deaths, cases[::-1])).leader is None
+
+
+def test_cases_improve_the_forecast_of_deaths(cases_and_deaths):
+    cases, deaths = cases_and_deaths
+    informed = with_sibling(deaths[:, :-2], cases[:, :-2])
+
+    def error(panel):
+        medians = at(quantiles_of(epivane.forecast(panel, horizon=2)), 0.5)
+        return np.abs(np.log(medians / deaths[:, -2:])).mean()
+
+    assert error(informed) < 0.8 * error(replace(informed, siblings=()))
+
+
+def test_an_incomplete_last_week_is_not_taken_for_a_fall():
+    panel = with_versions(poisson(np.full((3, 40), 2000)), [[0.7, 0.9, 1]] * 3)
+    np.testing.assert_allclose(at(quantiles_of(epivane.forecast(panel)), 0.5), 2000, rtol=0.08)
+
+
+def test_later_versions_and_later_siblings_change_nothing(cases_and_deaths):
+    cases, deaths = (counts[:4] for counts in cases_and_deaths)
+    panel = replace(with_versions(deaths, [[0.7, 0.9, 1]] * 4), siblings=(Measure("other", cases),))
+    as_of, versions = panel.dates[49] + 4, panel.measure.versions
+    versions = replace(versions, value=np.where(versions.as_of > as_of, 9e5, versions.value))
+    changed = replace(
+        panel,
+        measure=Measure("cases", versions.latest(deaths.shape), False, versions),
+        siblings=(Measure("other", np.where(panel.dates > as_of, 0, cases)),),
+    )
+    forecasts = (epivane.forecast(p, as_of=str(as_of)).to_polars() for p in (panel, changed))
+    assert next(forecasts).equals(next(forecasts))
+
+
+@pytest.mark.parametrize("mean", [0.3, 4, 200])
+def test_one_short_steady_series_gets_honest_intervals(mean):
+    inside = []
+    for seed in range(12):
+        counts = poisson(np.full(42, mean), seed)
+        quantiles = quantiles_of(epivane.forecast(panel_of(counts[:28])))[0]
+        inside += list(
+            (at(quantiles, 0.025) <= counts[28:]) & (counts[28:] <= at(quantiles, 0.975))
+        )
+        assert at(quantiles, 0.975).max() < 3 * mean + 10
+    assert np.mean(inside) > 0.92
