@@ -8,7 +8,7 @@ from panels import at, panel_of, poisson, quantiles_of, with_versions
 from scipy.signal import lfilter
 
 import epivane
-from epivane.models.calibration import Calibrated
+from epivane.models.calibration import Calibrated, stretch_for
 from epivane.models.ensemble import Ensemble
 from epivane.models.history import History
 from epivane.models.levels import NORMAL_SCORES
@@ -30,15 +30,19 @@ class Walk(WeeklyModel):
         return np.tile(self.shift + spread, (len(regions), 1, 1))
 
 
-def next_week(model, step=0.1):
-    walks = np.random.default_rng(0).normal(0, step, (40, 80)).cumsum(axis=1)
-    weeks = weeks_of(History.of(panel_of((1e5 * np.exp(walks)).round(), Period.WEEK)), [0])[0]
-    return model.changes(weeks, np.array([0]), np.array([79]))[0, 0]
+def walks_with_steps_of_a_tenth():
+    walks = np.random.default_rng(0).normal(0, 0.1, (40, 80)).cumsum(axis=1)
+    return weeks_of(History.of(panel_of((1e5 * np.exp(walks)).round(), Period.WEEK)), [0])[0]
+
+
+def next_week(model):
+    return model.changes(walks_with_steps_of_a_tenth(), np.array([0]), np.array([79]))[0, 0]
 
 
 @pytest.mark.parametrize(("believed", "expected"), [(0.06, 0.085), (0.1, 0.1), (0.17, 0.12)])
 def test_calibration_moves_intervals_most_of_the_way_to_the_truth(believed, expected):
-    calibrated = next_week(Calibrated(Walk(believed), judge=Walk(believed)))
+    stretch = stretch_for(Walk(believed), walks_with_steps_of_a_tenth())
+    calibrated = next_week(Calibrated(Walk(believed), stretch))
     np.testing.assert_allclose(calibrated, expected * NORMAL_SCORES, rtol=0.06)
 
 

@@ -26,40 +26,38 @@ class Calibrated(WeeklyModel):
     """Conformal scaling of `model`'s spread around its median."""
 
     model: WeeklyModel
-    judge: WeeklyModel
-    """A like model that has learned nothing from these data, so that its past errors are honest."""
+    stretch: Floats
 
     def changes(self, weeks: Weeks, regions: np.ndarray, origins: np.ndarray) -> Floats:
         changes = self.model.changes(weeks, regions, origins)
         median = changes[..., [MEDIAN]]
-        stretched: Floats = median + (changes - median) * self._stretch(weeks)
+        stretched: Floats = median + (changes - median) * self.stretch
         return stretched
 
-    def _stretch(self, weeks: Weeks) -> Floats:
-        """A factor for each of `LEVELS`."""
-        last = len(weeks.dates) - 1
-        judged = weeks.usable & (weeks.level > 0)
-        judged[:, : max(last - _WEEKS_BACK, 0)] = judged[:, last] = False
-        judged[np.arange(len(judged)) % -(-len(judged) // _MOST_REGIONS_JUDGED) > 0] = False
-        regions, origins = np.nonzero(judged)
-        if not len(regions):
-            return np.ones(len(LEVELS))
-        past = self.judge.changes(weeks, regions, origins)[:, :_WEEKS_AHEAD_JUDGED]
-        later = origins[:, None] + np.arange(1, _WEEKS_AHEAD_JUDGED + 1)
-        outcome = take(weeks.reported[regions], later) - weeks.level[regions, origins, None]
-        known = np.isfinite(outcome)
-        weights = np.broadcast_to(
-            0.5 ** ((last - origins[:, None]) / _HALF_LIFE_WEEKS), known.shape
-        )
-        evidence = (0.5 ** ((last - np.unique(origins)) / _HALF_LIFE_WEEKS)).sum()
-        trust = evidence / (evidence + _PRIOR_WEEKS) * known.any()
-        factors = [
-            _needed(past[known], outcome[known], weights[known], coverage) ** trust if trust else 1
-            for coverage in _COVERAGES
-        ]
-        edges = NORMAL_SCORES[[level_index(0.5 + coverage / 2) for coverage in _COVERAGES]]
-        stretch: Floats = np.interp(np.abs(NORMAL_SCORES), edges, factors)
-        return stretch
+
+def stretch_for(judge: WeeklyModel, weeks: Weeks) -> Floats:
+    """A factor for each of `LEVELS`, from the errors of a model that has not seen these weeks."""
+    last = len(weeks.dates) - 1
+    judged = weeks.usable & (weeks.level > 0)
+    judged[:, : max(last - _WEEKS_BACK, 0)] = judged[:, last] = False
+    judged[np.arange(len(judged)) % -(-len(judged) // _MOST_REGIONS_JUDGED) > 0] = False
+    regions, origins = np.nonzero(judged)
+    if not len(regions):
+        return np.ones(len(LEVELS))
+    past = judge.changes(weeks, regions, origins)[:, :_WEEKS_AHEAD_JUDGED]
+    later = origins[:, None] + np.arange(1, _WEEKS_AHEAD_JUDGED + 1)
+    outcome = take(weeks.reported[regions], later) - weeks.level[regions, origins, None]
+    known = np.isfinite(outcome)
+    weights = np.broadcast_to(0.5 ** ((last - origins[:, None]) / _HALF_LIFE_WEEKS), known.shape)
+    evidence = (0.5 ** ((last - np.unique(origins)) / _HALF_LIFE_WEEKS)).sum()
+    trust = evidence / (evidence + _PRIOR_WEEKS) * known.any()
+    factors = [
+        _needed(past[known], outcome[known], weights[known], coverage) ** trust if trust else 1
+        for coverage in _COVERAGES
+    ]
+    edges = NORMAL_SCORES[[level_index(0.5 + coverage / 2) for coverage in _COVERAGES]]
+    stretch: Floats = np.interp(np.abs(NORMAL_SCORES), edges, factors)
+    return stretch
 
 
 def _needed(quantiles: Floats, outcome: Floats, weights: Floats, coverage: float) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epivane.models.baseline import Baseline
-from epivane.models.calibration import Calibrated
+from epivane.models.calibration import Calibrated, stretch_for
 from epivane.models.ensemble import Ensemble
 from epivane.models.examples import examples_of
 from epivane.models.growth import Growth
@@ -16,6 +16,7 @@ from epivane.models.protocol import Model
 from epivane.models.renewal import Renewal
 from epivane.models.threads import one_thread
 from epivane.models.weekly_model import WeeklyModel
+from epivane.models.weeks import weeks_of
 
 _WEIGHTS = {"network": 0.7, "pooled": 0.2, "growth": 0.06, "renewal": 0.06}
 # With few regions there is little to pool, and the simple models count for more.
@@ -60,4 +61,6 @@ def fit(name: str, history: History, seed: int) -> Fitted:
         weights["pooled"] /= 1 + _HALF_TRUSTED_WEEKS / examples.distinct_weeks
     shares = tuple((member, weight / sum(weights.values())) for member, weight in weights.items())
     ensemble = Ensemble(tuple((members[member], share) for member, share in shares))
-    return Fitted(name, Calibrated(ensemble, judge=prior), shares)
+    with one_thread():
+        stretch = stretch_for(prior, weeks_of(history, [0])[0])
+    return Fitted(name, Calibrated(ensemble, stretch), shares)

@@ -23,7 +23,7 @@ _OPTIMISM = 1.15
 _AHEAD = np.arange(1, WEEKS_AHEAD + 1)
 # Dividing by this makes changes over different spans alike, so that one model serves them all.
 _SPAN_SCALE = _AHEAD**0.7
-_MOST_ROWS = 30_000
+_MOST_ROWS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +45,8 @@ class Pooled(WeeklyModel):
             HistGradientBoostingRegressor(
                 loss="quantile",
                 quantile=level,
-                max_iter=60,
-                learning_rate=0.12,
+                max_iter=50,
+                learning_rate=0.13,
                 max_leaf_nodes=16,
                 min_samples_leaf=40,
                 max_features=0.3,
