@@ -99,7 +99,7 @@ PEERS = {
     "last-week": Peer("Last week repeated", _last_week),
     "prophet-defaults": Peer("Prophet library, defaults", _prophet_defaults),
     "prophet-log": Peer(
-        f"Prophet library on log counts, last {PROPHET_WEEKS} weeks", _prophet_on_logs
+        f"Prophet defaults on log counts, last {PROPHET_WEEKS} weeks", _prophet_on_logs
     ),
     "autoets": Peer("statsforecast AutoETS on log counts", _auto_ets),
 }

@@ -28,7 +28,7 @@ _SMALLEST_FOR_PERCENT = 10
 def track_record(whole: Panel, request: Request) -> TrackRecord | None:
     """Forecast weekly totals from each of the last weeks, with only what was known then.
 
-    To save time the model is fitted once, at the first of those weeks.
+    To save time the model is fitted once, at the first of those weeks, in its quick form.
     """
     as_of = request.as_of or whole.default_as_of
     panel = whole.known_on(as_of)
@@ -41,7 +41,7 @@ def track_record(whole: Panel, request: Request) -> TrackRecord | None:
     origins, rounds = [], []
     for origin, past in _pasts(panel, as_of):
         history = History.of(past)
-        fitted = fitted or fit(request.model, history, request.seed)
+        fitted = fitted or fit(request.model, history, request.seed, quick=True)
         first = schedule_for(past, request, origin).outlook
         windows = [
             Window(first.first + k * week, first.last + k * week) for k in range(weeks_ahead)

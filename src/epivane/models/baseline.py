@@ -1,9 +1,11 @@
 """`baseline`: the forecast hubs' reference model."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import gammaincinv
 
-from epivane.arrays import Floats
+from epivane.arrays import Floats, Ints
 from epivane.models.history import History
 from epivane.models.levels import LEVELS, NORMAL_SCORES
 from epivane.models.protocol import Window
@@ -42,12 +44,18 @@ class Baseline:
                 totals[-1], steps, bool(totals[-1]) or len(changes) < _FEWEST_CHANGES
             )
         evenly = (np.arange(_PATHS) + 0.5) / _PATHS
-        step = np.quantile(np.r_[changes, -changes], evenly)
-        random = np.random.default_rng(self._seed)
-        sums = random.permuted(np.tile(step, (steps.max(), 1)), axis=1).cumsum(axis=0)[steps - 1]
-        spread = np.quantile(sums, LEVELS, axis=1).T
+        both_ways = np.sort(np.r_[changes, -changes])
+        step = np.interp(evenly, np.linspace(0, 1, len(both_ways)), both_ways)
+        sums = step[_shuffles(self._seed, int(steps.max()))].cumsum(axis=0)[steps - 1]
+        spread = np.sort(sums)[:, (LEVELS * (_PATHS - 1)).round().astype(int)]
         quantiles: Floats = (totals[-1] + (spread - spread[:, ::-1]) / 2).clip(0)
         return quantiles
+
+
+@lru_cache(maxsize=32)
+def _shuffles(seed: int, steps: int) -> Ints:
+    """For each step, the order in which the paths take the changes."""
+    return np.random.default_rng(seed).permuted(np.tile(np.arange(_PATHS), (steps, 1)), axis=1)
 
 
 def _totals(history: History, length: int, last_full: int) -> Floats:

@@ -34,7 +34,8 @@ class Fitted:
     """The members of an ensemble, each with its share of the weight."""
 
 
-def fit(name: str, history: History, seed: int) -> Fitted:
+def fit(name: str, history: History, seed: int, quick: bool = False) -> Fitted:
+    """`quick` leaves the trees out of `auto`: they take most of its time, for a small weight."""
     if name == "baseline":
         return Fitted(name, Baseline(seed))
     members: dict[str, WeeklyModel] = {"growth": Growth(), "renewal": Renewal()}
@@ -44,7 +45,8 @@ def fit(name: str, history: History, seed: int) -> Fitted:
     for_examples, for_trees, for_network = np.random.default_rng(seed).spawn(3)
     with one_thread():
         examples = examples_of(history, for_examples)
-    if name != "network" and examples.distinct_weeks >= FEWEST_WEEKS:
+    wants_trees = name == "pooled" or (name == "auto" and not quick)
+    if wants_trees and examples.distinct_weeks >= FEWEST_WEEKS:
         members["pooled"] = Pooled.fit(examples, for_trees)
     if name == "pooled":
         return Fitted(name, members.get(name))

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice, pairwise
 
 from epivane.errors import InputError
@@ -31,9 +32,9 @@ class _Row:
     line: int
     cells: list[str]
 
-    @property
+    @cached_property
     def filled(self) -> int:
-        return sum(bool(cell) for cell in self.cells)
+        return len(self.cells) - self.cells.count("")
 
     @property
     def has_numbers(self) -> bool:

@@ -64,7 +64,8 @@ def _parse(data: bytes, name: str, encoding: str | None) -> Table:
 def _trimmed(table: Table) -> Table:
     frame = table.frame
     # Few columns need it, and their distinct cells show which do.
-    if untidy := [cells.name for cells in frame if _needs_trimming(cells)]:
+    needs = frame.select(pl.col(pl.String).unique().str.contains(r"^\s|\s$|^$").any())
+    if untidy := [need.name for need in needs if need.item()]:
         frame = frame.with_columns(
             frame[name].str.strip_chars().replace("", None) for name in untidy
         )
@@ -72,7 +73,3 @@ def _trimmed(table: Table) -> Table:
     if frame.is_empty() or not all(cells.has_nulls() for cells in frame):
         return table
     return table.filter(frame.select(pl.any_horizontal(pl.all().is_not_null()))[:, 0].to_numpy())
-
-
-def _needs_trimming(cells: pl.Series) -> bool:
-    return cells.dtype == pl.String and cells.unique().str.contains(r"^\s|\s$|^$").any()

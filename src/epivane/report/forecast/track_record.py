@@ -51,6 +51,7 @@ def track_record_sections(forecast: Forecast) -> list[Section]:
         "forecast_track_record.html",
         table=table(_COLUMNS, rows, plural="horizons", searchable=False),
         span=_span(forecast),
+        has_trees=forecast.model == "auto" and "pooled" in dict(forecast.method),
         origins=len(record.origins),
         first=formats.day(record.origins[0]),
     )
