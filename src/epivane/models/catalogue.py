@@ -1,7 +1,7 @@
 """The models by name. Light to import, because the command line's help lists them."""
 
 DESCRIPTIONS = {
-    "auto": "Combines the models below, and sizes its intervals by past errors on these data.",
+    "auto": "Combines several models, and sizes its intervals by past errors on these data.",
     "baseline": "Repeats the last count, with a spread like that of past changes.",
     "growth": "Follows each region's recent level and growth, and lets the growth fade.",
     "renewal": "Estimates how many people each case infects, and lets that fade towards one.",
