@@ -52,8 +52,14 @@ def looks_like_date(text: str) -> bool:
     return _parse(text, True) is not None or _parse(text, False) is not None
 
 
-def read_dates(table: Table, column: str, day_first: bool | None = None) -> ParsedDates:
-    """A timestamp gives the date written in it, in its own time zone."""
+def read_dates(
+    table: Table, column: str, day_first: bool | None = None, *, numbers_are_dates: bool = False
+) -> ParsedDates:
+    """A timestamp gives the date written in it, in its own time zone.
+
+    Give `numbers_are_dates` for a column known to hold dates: spreadsheet serial days and Unix
+    times are then read too.
+    """
     cells = table.frame[column]
     if cells.dtype.is_temporal():
         return ParsedDates(cells.dt.date().to_numpy())
