@@ -12,7 +12,7 @@ from epivane.report.sparkline import sparkline
     [
         (formats.estimate, 12_345, "12,000"),
         (formats.estimate, 999_700, "1 million"),
-        (formats.estimate, 0.3, "0"),
+        (formats.estimate, 0.3, "0.3"),
         (formats.estimate, np.nan, "–"),
         (formats.short_estimate, 5_940_000, "5.9M"),
         (formats.change, 1.337, "+130%"),

@@ -94,7 +94,7 @@ def forecast(
 
     Args:
         panel: From `epivane.read`, or anything that it reads with no options.
-        horizon: Periods ahead; by default 14 days or 4 weeks.
+        horizon: Periods ahead; by default 14 days, 4 weeks or 3 months.
         model: One of the models in docs/models.md.
         as_of: The day the forecast is made. Only what was known before it is used, and horizon 1
             is the period that contains it. By default, the day after the last date.

@@ -1,20 +1,27 @@
 """`epivane inspect`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from epivane.cli.console import say, warn_of
+from epivane.cli.console import say, warn, warn_of
 from epivane.cli.options import Reading, with_option_groups
 from epivane.errors import InputError
 from epivane.wording import counted, listed
+
+if TYPE_CHECKING:
+    from epivane.arrays import Floats
+    from epivane.surveillance.panel import Panel
+    from epivane.surveillance.reading import Covariates
 
 
 @with_option_groups
 def inspect(
     *,
-    file: Annotated[str, Argument(metavar="FILE", help="A file or URL of counts.")],
+    file: Annotated[
+        str, Argument(metavar="FILE", help="A file or URL of counts, or - for standard input.")
+    ],
     out: Annotated[
         Path | None,
         Option(metavar="FILE", help="Write the new counts, before repair, as location,date,value."),
@@ -25,30 +32,60 @@ def inspect(
     reading: Reading,
 ) -> None:
     """Say how a file is understood, and what is wrong in it."""
-    import numpy as np
-
-    from epivane.api.result import counts_csv
-    from epivane.forecasting.frames import counts_frame
+    from epivane.surveillance.reading import NoCountsError
     from epivane.surveillance.repair import findings_of, repair
-    from epivane.tables.writing import write_files
 
     if out is not None and out.exists() and Path(file).exists() and out.samefile(file):
         raise InputError(f"--out {out} would overwrite the input; give another name.")
-    panel = reading.read([file])
-    span = f"{counted(len(panel.dates), panel.period)}, {panel.dates[0]} to {panel.dates[-1]}"
+    data: Panel | Covariates
+    try:
+        data = reading.read([file])
+        values, findings = {data.measure.name: data.counts}, findings_of(data, repair(data))
+    except NoCountsError as refusal:
+        data = _as_covariates(file, reading, refusal)
+        values, findings = dict(data.values), data.findings
+        if out is not None and len(values) > 1:
+            raise InputError(
+                f"{data.sources[0].name} has no counts, but the covariates {listed(list(values))}; "
+                "choose the one to write with --value-column."
+            ) from None
+        warn(f"{data.sources[0].name} has no counts to forecast, so it is read as covariates.")
+    _describe(data, values)
+    warn_of(findings, rest_in=None if all_findings else "--all-findings")
+    if out is not None:
+        _write(data, next(iter(values.values())), out)
+
+
+def _as_covariates(file: str, reading: Reading, refusal: InputError) -> "Covariates":
+    from epivane.surveillance.reading import read_covariates
+
+    try:
+        return read_covariates(file, reading.options())
+    except InputError:
+        raise refusal from None
+
+
+def _describe(data: "Panel | Covariates", values: "dict[str, Floats]") -> None:
+    import numpy as np
+
+    span = f"{counted(len(data.dates), data.period)}, {data.dates[0]} to {data.dates[-1]}"
     lines = [
-        *(line for source in panel.sources for line in source.understood),
-        ("Result", f"{panel.period.adjective} {panel.measure.name} for {span}"),
-        ("", f"{counted(len(panel.locations), 'region')}: {listed(panel.locations)}"),
-        ("", counted(int(np.isnan(panel.counts).sum()), "gap")),
+        *(line for source in data.sources for line in source.understood),
+        ("Result", f"{data.period.adjective} {listed(list(values))} for {span}"),
+        ("", f"{counted(len(data.locations), 'region')}: {listed(data.locations)}"),
+        ("", counted(sum(int(np.isnan(each).sum()) for each in values.values()), "gap")),
     ]
-    say(panel.label)
+    say(", ".join(source.name for source in data.sources))
     width = max(len(label) for label, _ in lines)
     for label, text in lines:
         say(f"  {label:<{width}}  {text}")
-    findings = findings_of(panel, repair(panel))
-    warn_of(findings, rest_in=None if all_findings else "--all-findings")
-    if out is not None:
-        counts = counts_frame(panel.locations, panel.dates, panel.counts)
-        write_files(out.parent, {out.name: counts_csv(counts, "value")})
-        say(f"Wrote {out}")
+
+
+def _write(data: "Panel | Covariates", values: "Floats", out: Path) -> None:
+    from epivane.api.result import counts_csv
+    from epivane.forecasting.frames import counts_frame
+    from epivane.tables.writing import write_files
+
+    rows = counts_frame(data.locations, data.dates, values)
+    write_files(out.parent, {out.name: counts_csv(rows, "value")})
+    say(f"Wrote {out}")

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from epivane.forecasting.executors import Executor
     from epivane.forecasting.request import Request
     from epivane.surveillance.panel import Panel
+    from epivane.surveillance.reading import ReadOptions
 
 Files = Annotated[
     list[str],
@@ -66,7 +67,12 @@ class Reading:
     ] = None
 
     def read(self, files: list[str], as_of: date | None = None) -> "Panel":
-        from epivane.surveillance.reading import ReadOptions, read_panel
+        from epivane.surveillance.reading import read_panel
+
+        return read_panel(files, self.options(as_of))
+
+    def options(self, as_of: date | None = None) -> "ReadOptions":
+        from epivane.surveillance.reading import ReadOptions
 
         filters = [condition.partition("=") for condition in self.where or ()]
         for column, equals, _ in filters:
@@ -74,7 +80,7 @@ class Reading:
                 raise InputError(f"--where '{column}' has no '='; write it as COLUMN=VALUE.")
         where = tuple((column, value) for column, _, value in filters)
         options: dict[str, Any] = vars(self) | {"where": where, "as_of": as_of}
-        return read_panel(files, ReadOptions(**options))
+        return ReadOptions(**options)
 
     def record(self) -> dict[str, Any]:
         """For run.json, which may be passed on, so without the user's folders."""
@@ -85,9 +91,9 @@ class Reading:
 class Forecasting:
     """What to forecast."""
 
-    horizon: Annotated[int | None, _text("N", "Periods ahead. [default: 14 days, or 4 weeks]")] = (
-        None
-    )
+    horizon: Annotated[
+        int | None, _text("N", "Periods ahead. [default: 14 days, 4 weeks or 3 months]")
+    ] = None
     as_of: Annotated[
         str | None,
         _text(

@@ -21,6 +21,8 @@ def outlook_for(history: History, region: int, expected: Floats) -> Outlook:
     week = history.period.per_week
     end = int(np.flatnonzero(np.isfinite(counts))[-1]) + 1
     latest, previous = _total(counts, end, week), _total(counts, end - week, week)
+    if history.whole_numbers:
+        latest, previous = np.round([latest, previous]).tolist()
     chance = chance_above(expected, latest) if np.isfinite(latest) else np.nan
     if history.repaired.flags[Kind.NOT_REPORTING][region].any():
         trend = Trend.NOT_REPORTING

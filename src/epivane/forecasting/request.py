@@ -56,6 +56,13 @@ def output_period(panel: Panel, request: Request) -> Period:
         if request.week_ending is not None and not request.weekly:
             raise InputError("--week-ending only applies to weekly totals; add --weekly.")
         return Period.WEEK if request.weekly else Period.DAY
+    if panel.period is Period.MONTH:
+        if request.weekly or request.week_ending:
+            raise InputError(
+                f"{panel.label} is monthly, and months cannot be cut into weeks; "
+                "leave out --weekly and --week-ending."
+            )
+        return panel.period
     ending = WEEKDAYS[to_date(panel.dates[-1]).weekday()]
     if request.week_ending not in (None, ending):
         raise InputError(

@@ -36,7 +36,7 @@ def track_record(whole: Panel, request: Request) -> TrackRecord | None:
     periods = sum(window.length for window in schedule_for(panel, request, as_of).windows)
     weeks_ahead = min(-(-periods // week), _MOST_WEEKS_AHEAD)
     judged = set(chosen_locations(whole, request.regions))
-    judged = judged - set(np.array(panel.locations)[total_regions(panel.counts)]) or judged
+    judged = judged - set(np.array(panel.locations)[total_regions(panel)]) or judged
     fitted: Fitted | None = None
     origins, rounds = [], []
     for origin, past in _pasts(panel, as_of):

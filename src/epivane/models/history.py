@@ -8,7 +8,7 @@ import numpy as np
 from epivane.arrays import Dates, Floats, Ints, Mask, latest_true, trailing_mean
 from epivane.models.leader import leading
 from epivane.surveillance.calendar import Period
-from epivane.surveillance.panel import Panel
+from epivane.surveillance.panel import Panel, Place
 from epivane.surveillance.repair import Repaired, repair, total_regions
 
 # Rates and percentages are rescaled so that a typical value is as precise as this many cases.
@@ -44,8 +44,8 @@ class History:
             period=panel.period,
             measure=panel.measure.name,
             repaired=repair(panel),
-            population=np.array([place.population or np.nan for place in panel.places]),
-            is_total=total_regions(panel.counts),
+            population=np.array([_given_population(place) for place in panel.places]),
+            is_total=total_regions(panel),
             whole_numbers=whole,
             unit=1.0 if whole else min(float(np.median(values)) / _CASES_IN_A_TYPICAL_RATE, 1.0),
         )
@@ -88,6 +88,10 @@ class History:
         last_known = latest_true(np.isfinite(self.repaired.counts))[:, -1]
         last_row = latest_true(np.isfinite(self.reported))[:, -1]
         return last - np.where(last_row - last_known < self.period.per_week, last_row, last_known)
+
+
+def _given_population(place: Place) -> float:
+    return np.nan if place.population_looked_up else place.population or np.nan
 
 
 def _weekly(counts: Floats, period: Period) -> Floats:

@@ -5,6 +5,7 @@ from datetime import date
 
 UNKNOWN = "–"
 _MILLION = 1_000_000
+_SMALL = 100
 _MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
@@ -12,7 +13,9 @@ _MONTHS = (
 
 
 def count(value: float) -> str:
-    """Something observed, in full: '12,345'."""
+    """Something observed, in full: '12,345'. Only a small rate keeps its fraction: '2.35'."""
+    if abs(value) < _SMALL:
+        return f"{significant(value, 3):g}"
     return f"{round(value):,}" if math.isfinite(value) else UNKNOWN
 
 
@@ -39,12 +42,14 @@ def rate(value: float) -> str:
     """A count per head, in which fractions matter: '<0.1', '4.2', '1,234'."""
     if 0 < value < 0.05:
         return "<0.1"
-    return f"{value:.1f}" if 0 < value < 9.95 else count(value)
+    return (
+        f"{value:.1f}" if 0 < value < 9.95 else count(value if math.isnan(value) else round(value))
+    )
 
 
 def percent(share: float) -> str:
     """The size of a share, without its sign: '7%', '130%'."""
-    return f"{count(significant(abs(share) * 100))}%"
+    return f"{count(round(significant(abs(share) * 100)))}%"
 
 
 def change(share: float) -> str:

@@ -34,6 +34,11 @@ class Period(StrEnum):
         return DAYS_PER_WEEK if self is Period.DAY else 1
 
     @property
+    def span(self) -> "Period":
+        """What reports compare: weeks, unless the counts are monthly."""
+        return Period.WEEK if self is Period.DAY else self
+
+    @property
     def adjective(self) -> str:
         return {Period.DAY: "daily", Period.WEEK: "weekly", Period.MONTH: "monthly"}[self]
 

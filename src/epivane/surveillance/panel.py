@@ -41,6 +41,8 @@ class Place:
     lat: float | None = None
     lon: float | None = None
     country: str | None = None
+    population_looked_up: bool | None = None
+    """A figure from the gazetteer is today's and goes by name, so no model may use it."""
 
 
 @dataclass(frozen=True, eq=False)

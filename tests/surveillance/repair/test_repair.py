@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from panels import panel_of, poisson, with_versions
 
 from epivane.surveillance.calendar import Period
 from epivane.surveillance.findings import Kind
+from epivane.surveillance.panel import Place
 from epivane.surveillance.repair import findings_of, repair, total_regions
 
 
@@ -106,5 +109,13 @@ def test_each_regions_late_reports_are_learned_from_the_versions():
 
 def test_a_total_is_found_by_its_values():
     parts = poisson(np.full((3, 30), 50))
-    assert total_regions(np.r_[parts, [parts.sum(axis=0)]]).tolist() == [False] * 3 + [True]
-    assert not total_regions(np.r_[parts, poisson(np.full((1, 30), 150), seed=1)]).any()
+    with_sum = panel_of(np.r_[parts, [parts.sum(axis=0)]])
+    assert total_regions(with_sum).tolist() == [False] * 3 + [True]
+    assert not total_regions(panel_of(np.r_[parts, poisson(np.full((1, 30), 150), seed=1)])).any()
+
+
+def test_a_total_of_parts_that_are_not_all_there_is_found_by_its_name():
+    names = ("Europe", "Italy", "Peru", "South Africa", "World")
+    places = (Place(), Place(country="IT"), Place(country="PE"), Place(country="ZA"), Place())
+    panel = replace(panel_of([[400], [50], [30], [20], [900]]), locations=names, places=places)
+    assert total_regions(panel).tolist() == [True, False, False, False, True]

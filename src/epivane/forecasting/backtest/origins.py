@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from epivane.errors import InputError
-from epivane.surveillance.calendar import DAYS_PER_WEEK, to_date
+from epivane.surveillance.calendar import DAYS_PER_WEEK, Period, to_date
 from epivane.surveillance.panel import Panel
 from epivane.wording import counted
 
@@ -60,6 +60,8 @@ def choose_origins(
     first, last = choice.first_origin or earliest, min(choice.last_origin or latest, latest)
     if days:
         origins, notes = _of_versions([day for day in days if first <= day <= last], choice)
+    elif panel.period is Period.MONTH and choice.step is None:
+        origins, notes = _monthly(panel, choice, first, last, horizon_days), []
     else:
         origins, notes = _regular(choice, earliest, latest, horizon_days), []
     if origins:
@@ -92,6 +94,18 @@ def _of_versions(days: list[date], choice: OriginChoice) -> tuple[list[date], li
     return kept, [
         f"Of {len(days):,} data versions, one a week is used as an origin; --step 1 uses all."
     ]
+
+
+def _monthly(
+    panel: Panel, choice: OriginChoice, first: date, last: date, horizon_days: int
+) -> list[date]:
+    """The first days of months; by default the latest whose whole horizon can be checked."""
+    days = [day for day in map(to_date, panel.dates[1:-1] + 1) if first <= day <= last]
+    if choice.first_origin:
+        return days
+    months = round(horizon_days / Period.MONTH.days)
+    checked = [day for day in days if day <= to_date(panel.dates[-min(months, len(panel.dates))])]
+    return (days if choice.last_origin else checked or days)[-DEFAULT_ORIGINS:]
 
 
 def _regular(choice: OriginChoice, earliest: date, latest: date, horizon_days: int) -> list[date]:

@@ -50,6 +50,13 @@ def _matches(names: list[str], panel: Panel) -> dict[str, str]:
 def truth_for(rows: pl.DataFrame, panel: Panel, told: Period | None) -> Truth:
     """The counts over the periods that the forecasts are of."""
     seen = _period_of(rows)
+    if panel.period is Period.MONTH:
+        if shorter := told or seen:
+            raise InputError(
+                f"The forecasts are {shorter.adjective} but {panel.label} "
+                "is monthly; give counts for the forecasts' own periods."
+            )
+        return Truth.of(panel, panel.period, rows["date"][0])
     if told and seen and told is not seen:
         raise InputError(
             f"--period {told} contradicts the forecasts, whose dates or target are "

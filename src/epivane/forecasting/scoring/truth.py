@@ -32,7 +32,7 @@ class Truth:
         dates, counts = panel.dates, panel.counts
         if period is not panel.period:
             dates, counts = weekly_totals(dates, counts, a_period_end.weekday())
-        totals = tuple(panel.locations[row] for row in np.flatnonzero(total_regions(panel.counts)))
+        totals = tuple(panel.locations[row] for row in np.flatnonzero(total_regions(panel)))
         return cls(panel.label, panel.locations, period, dates, counts, totals)
 
     def frame(self) -> pl.DataFrame:

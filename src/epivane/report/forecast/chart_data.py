@@ -64,6 +64,9 @@ def _numbers(view: RegionView, periods: int) -> dict[str, object]:
     region = view.region
     reported, repaired = region.reported[-periods:], region.repaired[-periods:]
     fan = np.empty((0, 0)) if region.quantiles is None else region.quantiles[:, _FAN_LEVELS]
+    if not (reported % 1 > 0).any():
+        # Shares of a batch need no more digits than the counts have.
+        repaired = np.where(repaired < 10, repaired.round(1), repaired.round())
     return {
         "reported": _compact(reported),
         "repairs": _repairs(reported, repaired),
@@ -80,5 +83,6 @@ def _repairs(reported: Floats, repaired: Floats) -> list[tuple[int, list[float |
 
 def _compact(values: Floats) -> list[float | None]:
     """Decimals only where they show on a chart; a gap is null."""
-    rounded = np.where(np.abs(values) < 10, values.round(1), values.round()).tolist()
+    scale = np.select([np.abs(values) < 1, np.abs(values) < 100], [10_000, 100], 1)
+    rounded = ((values * scale).round() / scale).tolist()
     return [None if not math.isfinite(v) else int(v) if v.is_integer() else v for v in rounded]

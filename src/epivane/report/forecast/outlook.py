@@ -128,8 +128,9 @@ def outlook_week(forecast: Forecast) -> str:
     return formats.days(*forecast.outlook_dates)
 
 
-def week_to(last: date, as_of: date) -> str:
-    return f"the week to {formats.day(last, year=(as_of - last).days > 26 * DAYS_PER_WEEK)}"
+def week_to(last: date, forecast: Forecast) -> str:
+    long_ago = (forecast.as_of - last).days > 26 * DAYS_PER_WEEK
+    return f"the {forecast.period.span} to {formats.day(last, year=long_ago)}"
 
 
 def amount(value: float, measure: str) -> str:
@@ -140,37 +141,39 @@ def amount(value: float, measure: str) -> str:
     return f"{'no' if figure == '0' else figure} {measure}"
 
 
-def compared(previous: float, latest: float) -> str:
+def compared(previous: float, latest: float, span: str) -> str:
     """A clause to follow the latest week's count; empty if the week before is unknown."""
     if math.isnan(previous):
         return ""
     share = relative_change(previous, latest)
-    if round(previous) == round(latest):
-        return ", the same as the week before"
+    if previous == latest:
+        return f", the same as the {span} before"
     if math.isnan(share):
-        return f", after {formats.count(previous) if round(previous) else 'none'} the week before"
+        return f", after {formats.count(previous) if previous else 'none'} the {span} before"
     if abs(share) < 0.01:
-        return ", about the same as the week before"
-    return f", {formats.percent(share)} {'more' if share > 0 else 'fewer'} than the week before"
+        return f", about the same as the {span} before"
+    return f", {formats.percent(share)} {'more' if share > 0 else 'fewer'} than the {span} before"
 
 
 def past_sentence(view: RegionView, forecast: Forecast) -> str:
     if math.isnan(view.latest) or view.known_until is None:
         return ""
-    week = week_to(view.known_until, forecast.as_of)
+    week = week_to(view.known_until, forecast)
     latest = amount(view.latest, forecast.measure)
     there = "There was" if latest.startswith("1 ") else "There were"
     if view.is_repaired:
         there = f"After repairs to the data, {there.lower()}"
     if view.trend is Trend.NOT_REPORTING:
         return f"{there} {latest} in {week}, before reports seem to have stopped."
-    return f"{there} {latest} in {week}{compared(view.previous, view.latest)}."
+    return (
+        f"{there} {latest} in {week}{compared(view.previous, view.latest, forecast.period.span)}."
+    )
 
 
 def future_sentence(view: RegionView, forecast: Forecast) -> str:
     if math.isnan(view.median):
         return ""
-    size = f"about {formats.estimate(view.median)}" if round(view.median) else "close to zero"
+    size = f"about {formats.estimate(view.median)}" if view.median else "close to zero"
     text = f"The forecast for {outlook_week(forecast)} is {size} ({view.range})"
     if view.trend is Trend.NOT_REPORTING:
         return f"{text}, from the earlier reports alone."

@@ -52,6 +52,7 @@ def _regions_section(forecast: Forecast, views: Sequence[RegionView]) -> Section
         alone=len(views) == 1,
         measure=forecast.measure,
         period=forecast.period.value,
+        span=forecast.period.span.value,
         kept_history=counted(periods, forecast.period.value) if is_cut else None,
     )
     return Section(

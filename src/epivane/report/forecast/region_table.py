@@ -21,12 +21,13 @@ _SPARKLINE_LEVELS = [level_index(level) for level in (0.025, 0.5, 0.975)]
 def region_table(forecast: Forecast, views: Sequence[RegionView]) -> Markup:
     per_head = any(math.isfinite(view.per_head) for view in views)
     week = formats.days(*forecast.outlook_dates, short=True)
+    span = forecast.period.span
     columns = [
         Column("Region", "text"),
-        Column(f"{_SPARKLINE_WEEKS} weeks", "picture", "and forecast"),
-        Column("Latest", detail="week", on_phone=False),
+        Column(f"{_SPARKLINE_WEEKS} {span}s", "picture", "and forecast"),
+        Column("Latest", detail=span, on_phone=False),
         *([Column("Per", detail="100,000", on_phone=False)] if per_head else []),
-        Column("Change", detail="in a week", on_phone=False),
+        Column("Change", detail=f"in a {span}", on_phone=False),
         Column("Expected", detail=week, descending=True),
         Column("Chance", detail="of a rise", on_phone=False),
         Column("Outlook", "ranked"),

@@ -87,7 +87,11 @@ def _summarise(forecast: Forecast, views: Sequence[RegionView]) -> _Summary:
     else:
         parts.insert(0, first)
         lead = _spread(parts, forecast)
-        points = [_together(parts, forecast), _fastest(parts, forecast), _largest(parts)]
+        points = [
+            _together(parts, forecast),
+            _fastest(parts, forecast),
+            _largest(parts, forecast.period.span),
+        ]
     points.append(track_record_sentence(forecast))
     return _Summary(lead, [point for point in points if point], _cautions(views, forecast))
 
@@ -141,11 +145,13 @@ def _together(views: Sequence[RegionView], forecast: Forecast) -> Sentence | Non
     latest, previous = sum(v.latest for v in known), sum(v.previous for v in known)
     who = f"the {len(known):,} regions" + ("" if known == views else " with recent counts")
     aligned = all(view.is_current for view in known)
-    week = week_to(last, forecast.as_of) if aligned else "their latest week"
+    week = week_to(last, forecast) if aligned else f"their latest {forecast.period.span}"
     had = amount(latest, forecast.measure)
     if any(view.is_repaired for view in known):
         had = f"about {amount(formats.significant(latest, 3), forecast.measure)}"
-    return Sentence(f"Together, {who} had {had} in {week}{compared(previous, latest)}.")
+    return Sentence(
+        f"Together, {who} had {had} in {week}{compared(previous, latest, forecast.period.span)}."
+    )
 
 
 def _fastest(views: Sequence[RegionView], forecast: Forecast) -> Sentence | None:
@@ -172,17 +178,19 @@ def _fastest(views: Sequence[RegionView], forecast: Forecast) -> Sentence | None
         what = f"the {way} is"
     among = ""
     if len(ranked) < len(moving):
-        among = f", among regions with at least {floor:,} {forecast.measure} a week"
+        among = (
+            f", among regions with at least {floor:,} {forecast.measure} a {forecast.period.span}"
+        )
     opening = f"For {outlook_week(forecast)}, {what} expected in "
     return Sentence(opening, Sentence.listing(named), f"{among}.")
 
 
-def _largest(views: Sequence[RegionView]) -> Sentence | None:
+def _largest(views: Sequence[RegionView], span: str) -> Sentence | None:
     known = [v for v in views if v.median >= 1 and v.trend is not Trend.NOT_REPORTING]
     if not known:
         return None
     view = max(known, key=lambda view: view.median)
-    size = f": about {formats.estimate(view.median)} in the week ({view.range})."
+    size = f": about {formats.estimate(view.median)} in the {span} ({view.range})."
     return Sentence("The highest count is expected in ", view.mention, size)
 
 

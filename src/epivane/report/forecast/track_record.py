@@ -7,7 +7,6 @@ from epivane.report import formats
 from epivane.report.frame import Section, render
 from epivane.report.regions import Sentence
 from epivane.report.table import Cell, Column, Row, table
-from epivane.surveillance.calendar import Period
 from epivane.wording import counted
 
 # Below this many forecasts, a share in percent claims more than is known.
@@ -23,15 +22,11 @@ _COLUMNS = (
 )
 
 
-def _span(forecast: Forecast) -> str:
-    return "month" if forecast.period is Period.MONTH else "week"
-
-
 def track_record_sentence(forecast: Forecast) -> Sentence | None:
     record = forecast.track_record
     if record is None or record.skills[0].ahead != 1:
         return None
-    skill, span = record.skills[0], _span(forecast)
+    skill, span = record.skills[0], forecast.period.span
     held = f"{round(skill.coverage_95 * skill.forecasts)} of {counted(skill.forecasts, 'time')}"
     if skill.forecasts >= _FEWEST_FOR_A_SHARE:
         held = f"{skill.coverage_95:.0%} of the time"
@@ -46,11 +41,11 @@ def track_record_sections(forecast: Forecast) -> list[Section]:
     record = forecast.track_record
     if record is None:
         return []
-    rows = [_row(skill, _span(forecast)) for skill in record.skills]
+    rows = [_row(skill, forecast.period.span) for skill in record.skills]
     body = render(
         "forecast_track_record.html",
         table=table(_COLUMNS, rows, plural="horizons", searchable=False),
-        span=_span(forecast),
+        span=forecast.period.span,
         has_trees=forecast.model == "auto" and "pooled" in dict(forecast.method),
         origins=len(record.origins),
         first=formats.day(record.origins[0]),

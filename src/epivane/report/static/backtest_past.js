@@ -12,7 +12,12 @@
   const { colour, count, estimate } = epivane;
   const byId = (id) => document.getElementById(id);
   const past = epivane.data("past");
-  const step = past.period === "day" ? DAY : 7 * DAY;
+  /** The time of the last day of the period that lies `steps` after the one ending on `end`. */
+  const periodEnd = (end, steps) => {
+    const day = new Date(end);
+    if (past.period === "month") return Date.UTC(day.getUTCFullYear(), day.getUTCMonth() + steps + 1, 0);
+    return day.getTime() + steps * (past.period === "week" ? 7 : 1) * DAY;
+  };
   const regions = new Map(past.regions.map((region) => [region.location, region]));
   const options = byId("past-options");
   const shift = byId("past-shift").querySelector("input");
@@ -25,7 +30,7 @@
     return own.map(([, origin, first, bounds]) =>
       Array.from({ length: past.horizon }, (_, ahead) => ({
         origin: Date.parse(origin),
-        time: Date.parse(first) + ahead * step,
+        time: periodEnd(first, ahead),
         ...Object.fromEntries(BOUNDS.map((name, at) => [name, bounds[ahead * BOUNDS.length + at]])),
       })),
     );
@@ -33,7 +38,7 @@
 
   function truthOf(region, forecastAt) {
     return region.truth.map((reported, index) => {
-      const time = Date.parse(past.start) + index * step;
+      const time = periodEnd(past.start, index);
       const row = forecastAt.get(time);
       const count = reported < 0 ? null : reported;
       const missed = row != null && count != null && (count < row.low95 || count > row.high95);
@@ -97,7 +102,7 @@
   }
 
   function describe(time, reported, row) {
-    const title = (past.period === "day" ? "" : "In the week to ") + epivane.day(time);
+    const title = (past.period === "day" ? "" : `In the ${past.period} to `) + epivane.day(time);
     const pairs = [["Reported", reported == null ? "not known" : count(reported)]];
     if (!row) return [title, ...pairs];
     const range = (level) => [`${level}% range`, `${estimate(row[`low${level}`])} to ${estimate(row[`high${level}`])}`];

@@ -3,7 +3,7 @@
 
 {
   const DAY = 86400000;
-  const RECENT_PERIODS = { day: 56, week: 30 };
+  const RECENT_PERIODS = { day: 56, week: 30, month: 30 };
   // A count this many times any within a week or two of it is a dump, and must not set the scale.
   const SPIKE_MULTIPLE = 4;
   // How far above everything else the 95% band, or a count that was repaired, may stretch the scale.

@@ -12,10 +12,10 @@ const epivane = {
     return element;
   },
 
-  count: (value) => value.toLocaleString("en", { maximumFractionDigits: Math.abs(value) < 10 ? 1 : 0 }),
+  count: (value) => value.toLocaleString("en", { maximumFractionDigits: Math.abs(value) < 1 ? 4 : Math.abs(value) < 100 ? 2 : 0 }),
 
   /** A forecast, to the digits that mean anything. */
-  estimate: (value) => Math.round(Number(value.toPrecision(value < 1000 ? 2 : 3))).toLocaleString("en"),
+  estimate: (value) => epivane.count(Number(value.toPrecision(value < 1000 ? 2 : 3))),
 
   /** "Mon 10 Jan 2022". Dates are UTC throughout, so no reader's time zone shifts them. */
   day: (time) => new Date(time).toUTCString().slice(0, 16).replace(/, 0?/, " "),

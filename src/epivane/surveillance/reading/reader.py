@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from epivane.errors import InputError
+from epivane.surveillance.gazetteer import with_known_places
 from epivane.surveillance.panel import Panel
 from epivane.surveillance.reading.combining import combine
 from epivane.surveillance.reading.measures import NoSuchMeasureError
@@ -25,7 +26,7 @@ def read_panel(sources: Sequence[TableSource], options: ReadOptions) -> Panel:
         panel = combine(_read_each(tables, options), options.add_duplicates)
     if options.locations is not None:
         panel = with_locations(panel, read_table(options.locations))
-    return panel
+    return with_known_places(panel)
 
 
 def _read_each(tables: list[Table], options: ReadOptions) -> list[Panel]:

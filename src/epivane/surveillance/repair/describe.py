@@ -43,8 +43,8 @@ def _sentences(
             if np.isnan(repaired.counts[region, last]):
                 return seen, "They are treated as missing, not as a fall."
             return seen, (
-                f"After {LONGEST_SILENCE_WEEKS} weeks the forecast expects more zeros; "
-                "it says nothing about the epidemic."
+                f"After {LONGEST_SILENCE_WEEKS} {panel.period.span}s the forecast expects "
+                "more zeros; it says nothing about the epidemic."
             )
         case Kind.BACKLOG:
             excess = np.nansum(panel.counts[region, periods] - repaired.arrivals[region, periods])
@@ -121,7 +121,7 @@ def _incomplete(panel: Panel, repaired: Repaired) -> Iterator[Finding]:
 
 
 def _totals(panel: Panel) -> Iterator[Finding]:
-    for region in np.flatnonzero(total_regions(panel.counts)):
-        seen = "Its counts are the sum of the other regions."
+    for region in np.flatnonzero(total_regions(panel)):
+        seen = "It is a total of other regions."
         done = "It is forecast, but never added to them."
         yield Finding(Kind.TOTAL_REGION, seen, done, panel.locations[region])

@@ -1,0 +1,77 @@
+"""Decides whether a file's regions are countries or US states, and fills in what it lacks."""
+
+import re
+from dataclasses import replace
+
+from epivane.surveillance.gazetteer.entries import (
+    Entry,
+    Register,
+    coordinates,
+    countries,
+    name_key,
+    us_states,
+)
+from epivane.surveillance.panel import Panel, Place
+
+# Names seldom match by chance. Short codes often do: most Swiss cantons look like countries.
+_SHARE_OF_NAMES = 0.6
+_SHARE_OF_CODES = 0.9
+_FEWEST_TWO_LETTER_CODES = 4
+# Every country numbers its regions, so only nearly all of the states show numbers to be FIPS codes.
+_FEWEST_NUMBERS = 45
+# Beyond this there are more regions than countries.
+_MOST_REGIONS = 500
+_CODE = re.compile(r"[A-Z]{2,3}|US-[A-Z]{2}|\d\d")
+
+
+def with_known_places(panel: Panel) -> Panel:
+    """Regions are judged together: Georgia beside Armenia is not Georgia beside Ohio."""
+    if len(panel.locations) > _MOST_REGIONS or all(map(_is_complete, panel.places)):
+        return panel
+    labels = [place.name or name for place, name in zip(panel.places, panel.locations, strict=True)]
+    found = {register: _matches(labels, register) for register in (countries(), us_states())}
+    (best, entries), (_, others) = sorted(found.items(), key=lambda pair: -len(pair[1]))
+    if not entries or (len(entries) == len(others) and entries != others):
+        return panel
+    places = tuple(
+        _filled(place, label, entries[label]) if label in entries else place
+        for place, label in zip(panel.places, labels, strict=True)
+    )
+    told = (
+        "Places",
+        f"{len(entries)} of {len(labels)} known as {best.noun}, for populations and maps",
+    )
+    sources = [replace(first, understood=(*first.understood, told)) for first in panel.sources[:1]]
+    return replace(panel, places=places, sources=(*sources, *panel.sources[1:]))
+
+
+def _is_complete(place: Place) -> bool:
+    return None not in (place.population, place.lat, place.country)
+
+
+def _matches(labels: list[str], register: Register) -> dict[str, Entry]:
+    """Each label's entry, or nothing if too few match for it to be more than chance."""
+    codes = [label for label in labels if _CODE.fullmatch(label)]
+    entries = {
+        label: entry
+        for label in labels
+        if (entry := register.by_code.get(label) or register.by_name.get(name_key(label)))
+    }
+    if len(codes) <= len(labels) / 2:
+        return entries if len(entries) >= _SHARE_OF_NAMES * len(labels) else {}
+    if any(code.isdigit() for code in codes):
+        fewest = _FEWEST_NUMBERS
+    else:
+        fewest = _FEWEST_TWO_LETTER_CODES if all(len(code) == 2 for code in codes) else 1
+    matched = sum(code in entries for code in codes)
+    return entries if matched >= max(fewest, _SHARE_OF_CODES * len(codes)) else {}
+
+
+def _filled(place: Place, label: str, entry: Entry) -> Place:
+    """What the user's files say comes first."""
+    if place.lat is None and (point := coordinates(entry)):
+        place = replace(place, lat=point[0], lon=point[1])
+    if place.population is None and entry.population is not None:
+        place = replace(place, population=entry.population, population_looked_up=True)
+    name = entry.name if _CODE.fullmatch(label) else None
+    return replace(place, name=place.name or name, country=place.country or entry.country)
