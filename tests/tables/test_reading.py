@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from epivane.errors import InputError
-from epivane.tables import read_table, sources
+from epivane.tables import limits, read_table
 from epivane.tables.dates import read_dates
 
 PLAIN = "date,region,cases\n2024-01-01,Київська,5\n2024-01-02,01,\n"
@@ -70,7 +70,7 @@ def test_source_is_named_without_its_folder_and_hashed(read):
         (b'a,b\n1,2\n3,"4\n5,6\n', "line 3: a quotation mark"),
         (bytes(range(256)), "binary file"),
         (b"PK\x03\x04...", "workbook"),
-        (b'[{"a": 1}]', "JSON"),
+        (b'[{"a": 1', "line 1, character 9: the JSON is malformed"),
         (b"<!DOCTYPE html>", "web page"),
         (b"PAR1....", "damaged or incomplete Parquet"),
         (gzip.compress(PLAIN.encode())[:-9], "damaged or incomplete gzip"),
@@ -95,7 +95,7 @@ def test_missing_file_folder_and_wrong_options(read, tmp_path):
 
 
 def test_unpacked_size_is_limited(read, monkeypatch):
-    monkeypatch.setattr(sources, "MAX_BYTES", 1000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 1000)
     with pytest.raises(InputError, match="larger than the limit"):
         read(gzip.compress(b"1,2\n" * 1000))
 

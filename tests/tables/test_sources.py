@@ -5,7 +5,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from epivane.errors import InputError
-from epivane.tables import read_table, sources
+from epivane.tables import download, limits, read_table
 
 BODY = b"date,cases\n2024-01-01,5\n"
 
@@ -44,7 +44,7 @@ def test_url_is_named_without_its_secrets(host):
 )
 def test_failed_download_names_the_cause(host, monkeypatch, path, cause):
     if path == "slow":
-        monkeypatch.setattr(sources, "SILENCE_SECONDS", 0.05)
+        monkeypatch.setattr(download, "SILENCE_SECONDS", 0.05)
     with pytest.raises(InputError, match=cause) as error:
         read_table(f"http://ann:secret@{host}/{path}?token=secret")
     assert "secret" not in str(error.value)
@@ -52,6 +52,6 @@ def test_failed_download_names_the_cause(host, monkeypatch, path, cause):
 
 @pytest.mark.parametrize("path", ["sized", "unsized"])
 def test_download_size_is_limited(host, monkeypatch, path):
-    monkeypatch.setattr(sources, "MAX_BYTES", 10)
+    monkeypatch.setattr(limits, "MAX_BYTES", 10)
     with pytest.raises(InputError, match="larger than the limit"):
         read_table(f"http://{host}/{path}")

@@ -1,7 +1,6 @@
 """Read dates. The order of day and month is settled by the whole column, never cell by cell."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -10,33 +9,17 @@ import polars as pl
 
 from epivane.arrays import Dates
 from epivane.errors import InputError
+from epivane.tables.date_spellings import Readings, readings_of, serial_day, unix_day, unseparated
 from epivane.tables.table import Table, quoted
 
 NO_DATE = np.datetime64("NaT", "D")
 
-_MONTHS = "january february march april may june july august september october november december"
-_MONTH_NUMBERS = {
-    name[:length]: number
-    for number, name in enumerate(_MONTHS.split(), start=1)
-    for length in (3, 4, len(name))
-}
-_TIME = (
-    r"(?i)(?:T|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
-    r"\s*(?:[ap]m)?\s*(?:z|utc|gmt)?(?:[-+][\d:]+)?$"
-)
-_YEAR = r"(?P<year>\d{4}|\d\d)"
-_SPELLINGS = tuple(
-    re.compile(pattern, re.IGNORECASE | re.ASCII)
-    for pattern in (
-        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
-        r"(?P<year>(?:19|20)\d\d)(?P<month>[01]\d)(?P<day>[0-3]\d)",
-        rf"(?P<first>\d\d?)[-/.] ?(?P<second>\d\d?)[-/.] ?{_YEAR}",
-        rf"(?P<day>\d\d?)[-/. ]*(?P<month>[a-z]{{3,9}})[-/., ]*{_YEAR}",
-        rf"(?P<month>[a-z]{{3,9}})[-/. ]*(?P<day>\d\d?)[-/, ]+{_YEAR}",
-    )
-)
-# POSIX's rule for two-digit years: 69 is 1969 and 68 is 2068.
-_CENTURY_PIVOT = 69
+# The common form of a timestamp. Removing it at once leaves few distinct texts to take apart.
+_PLAIN_TIME = r"[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+]\d\d:\d\d)?$"
+_ISO_DAY = r"^[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}$"
+_NUMBERED_DAYS = ((serial_day, "spreadsheet serial days"), (unix_day, "Unix times, in UTC"))
+# Mistaking days for years spreads a column over many times its true span.
+_SPREAD_FACTOR = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +27,14 @@ class ParsedDates:
     days: Dates
     """NaT where the text is no date."""
     order: str | None = None
-    """Either "day first" or "month first", where the spelling leaves that open."""
+    """How they were read, such as "day first", where the spelling leaves that open."""
 
 
-def looks_like_date(text: str) -> bool:
-    text = re.sub(_TIME, "", text)
-    return _parse(text, True) is not None or _parse(text, False) is not None
+def looks_like_date(text: str, *, numbers_are_dates: bool = False) -> bool:
+    readings = readings_of(text)
+    if numbers_are_dates and not any(readings):
+        readings, _ = _numbered(text)
+    return any(readings)
 
 
 def read_dates(
@@ -64,28 +49,72 @@ def read_dates(
     if cells.dtype.is_temporal():
         return ParsedDates(cells.dt.date().to_numpy())
     labels, codes = table.labels(column)
-    parsed = parse_dates(labels, f"{table.name}, column {quoted(column)}", day_first)
-    return ParsedDates(parsed.days[codes], parsed.order)
+    place = f"{table.name}, column {quoted(column)}"
+    parsed = parse_dates(labels, place, day_first, numbers_are_dates=numbers_are_dates)
+    # numpy gathers integers several times faster than dates.
+    return ParsedDates(parsed.days.view(np.int64).take(codes).view(NO_DATE.dtype), parsed.order)
 
 
-def parse_dates(texts: Sequence[str], place: str, day_first: bool | None = None) -> ParsedDates:
-    bare = pl.Series(texts, dtype=pl.String).str.replace(_TIME, "").to_list()
-    readings = {
-        order: {text: _parse(text, order) for text in dict.fromkeys(bare)}
-        for order in (True, False)
-    }
-    is_open = readings[True] != readings[False]
+def parse_dates(
+    texts: Sequence[str],
+    place: str,
+    day_first: bool | None = None,
+    *,
+    numbers_are_dates: bool = False,
+) -> ParsedDates:
+    bare = pl.Series(texts, dtype=pl.String).str.replace(_PLAIN_TIME, "")
+    if bare.str.contains(_ISO_DAY).all():
+        return ParsedDates(bare.str.to_date("%Y-%m-%d", strict=False).to_numpy())
+    readings = {text: readings_of(text) for text in bare.unique(maintain_order=True)}
+    ways: dict[str | None, None] = {}
+    if numbers_are_dates:
+        for text in [text for text, found in readings.items() if not any(found)]:
+            readings[text], way = _numbered(text)
+            ways[way] = None
+    order = _order(readings, place, day_first)
+    field = (order or "day first").replace(" ", "_")
+    days = pl.Series([getattr(readings[text], field) for text in bare], dtype=pl.Date)
+    return ParsedDates(days.to_numpy(), ", ".join(filter(None, (order, *ways))) or None)
+
+
+def _numbered(text: str) -> tuple[Readings, str | None]:
+    if any(readings := unseparated(text)):
+        return readings, None
+    for read, way in _NUMBERED_DAYS:
+        if day := read(text):
+            return Readings(day, day), way
+    return Readings(), None
+
+
+def _order(readings: dict[str, Readings], place: str, day_first: bool | None) -> str | None:
+    dated = {text: found for text, found in readings.items() if any(found)}
+    if day_first is None and _has_years_first(list(dated.values())):
+        return "year first"
+    differing = {text: r for text, r in dated.items() if r.day_first != r.month_first}
+    if not differing:
+        return None
     if day_first is None:
-        day_first = not is_open or _settle_order(readings[True], readings[False], place)
-    days = np.array([readings[day_first][text] for text in bare], dtype="datetime64[D]")
-    return ParsedDates(days, ("day first" if day_first else "month first") if is_open else None)
+        day_first = _settle_order(differing, place)
+    return "day first" if day_first else "month first"
 
 
-def _settle_order(
-    day_first: dict[str, date | None], month_first: dict[str, date | None], place: str
-) -> bool:
-    only_day_first = [text for text in day_first if day_first[text] and not month_first[text]]
-    only_month_first = [text for text in day_first if month_first[text] and not day_first[text]]
+def _has_years_first(readings: list[Readings]) -> bool:
+    """Whether 24-01-30, 24-01-31 are two days of 2024, not the 24th of January of two years."""
+    if len(readings) < 2 or not all(found.year_first for found in readings):
+        return False
+    day_first, month_first, year_first = zip(*readings, strict=True)
+    rivals = [_span(days) for days in (day_first, month_first) if all(days)]
+    return all(span > _SPREAD_FACTOR * _span(year_first) for span in rivals)
+
+
+def _span(days: Iterable[date]) -> int:
+    ordinals = [day.toordinal() for day in days]
+    return max(ordinals) - min(ordinals)
+
+
+def _settle_order(differing: dict[str, Readings], place: str) -> bool:
+    only_day_first = [text for text, found in differing.items() if not found.month_first]
+    only_month_first = [text for text, found in differing.items() if not found.day_first]
     if only_day_first and only_month_first:
         raise InputError(
             f"{place}: {quoted(only_day_first[0])} has the day first but "
@@ -93,24 +122,8 @@ def _settle_order(
         )
     if only_day_first or only_month_first:
         return bool(only_day_first)
-    example = next(text for text in day_first if day_first[text] != month_first[text])
+    example, found = next(iter(differing.items()))
     raise InputError(
         f"{place}: day and month cannot be told apart, as {quoted(example)} may be "
-        f"{day_first[example]} or {month_first[example]}; give --day-first or --month-first."
+        f"{found.day_first} or {found.month_first}; give --day-first or --month-first."
     )
-
-
-def _parse(text: str, day_first: bool) -> date | None:
-    match = next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
-    if match is None:
-        return None
-    parts = match.groupdict()
-    day = parts.get("day") or parts["first" if day_first else "second"]
-    month = parts.get("month") or parts["second" if day_first else "first"]
-    year = int(parts["year"])
-    if len(parts["year"]) == 2:
-        year += 1900 if year >= _CENTURY_PIVOT else 2000
-    try:
-        return date(year, _MONTH_NUMBERS.get(month.lower()) or int(month), int(day))
-    except ValueError:
-        return None

@@ -1,4 +1,4 @@
-"""The one way in for every table."""
+"""The one way in for every table. A file is known by its content, since extensions often lie."""
 
 import hashlib
 import os
@@ -7,12 +7,14 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
-import polars as pl
-
 from epivane.errors import InputError
+from epivane.tables.archives import ZIP_SIGNATURE, File, unpack
 from epivane.tables.delimited import read_delimited
-from epivane.tables.sources import load, unpack
+from epivane.tables.encoding import decode
+from epivane.tables.json_text import JSON_START, read_json
+from epivane.tables.sources import load
 from epivane.tables.table import Table
+from epivane.tables.tidying import tidied
 from epivane.tables.typed import read_frame, read_parquet
 
 if TYPE_CHECKING:
@@ -20,56 +22,82 @@ if TYPE_CHECKING:
 
 TableSource: TypeAlias = "str | os.PathLike[str] | IntoFrame"
 
-# Known by their first bytes, since a file's extension often lies.
-_NOT_READ = (
-    (rb"PK\x03\x04", "a workbook or a zip archive", "save or unpack the table as CSV"),
-    (rb"\xd0\xcf\x11\xe0", "an Excel workbook", "save the sheet as CSV"),
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_EXPORT = "export the table as CSV or Parquet"
+_OTHER_BINARY = (
     (rb"%PDF", "a PDF document", "get the table as CSV"),
-    (rb"BZh\d|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!", "an archive", "unpack it first"),
-    (rb'(\xef\xbb\xbf)?\s*(\[\s*[\[{\]]|\{\s*["}])', "JSON", "save the table as CSV"),
-    (rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml)", "a web page or XML", "get the raw CSV"),
+    (rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!|(?s:.{257})ustar[ \x00]", "an archive", "unpack it first"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "an image", "get the table as CSV"),
+    (rb"SQLite format 3\x00", "an SQLite database", _EXPORT),
+    (rb"ARROW1\x00|FEA1", "an Arrow file", _EXPORT),
+    (rb"RD[XA]\d\n|X\n\x00\x00\x00", "an R data file", _EXPORT),
+    (rb"<stata_dta>|\$FL[23]@", "a Stata or SPSS file", _EXPORT),
+)
+_OTHER_TEXT = (
+    (rb"(?i)\s*<(!doctype|html|table|\?xml)", "a web page or XML", "get the raw CSV"),
     (rb"version https://git-lfs", "a Git LFS pointer", "fetch the data with git lfs pull"),
 )
 
 
 def read_table(
-    source: TableSource, *, encoding: str | None = None, sheet: str | None = None
+    source: TableSource, *, encoding: str | None = None, sheet: str | int | None = None
 ) -> Table:
-    """Read a path, an http(s) URL or a data frame. Empty rows are dropped; some row remains."""
+    """Read a path, an http(s) URL, `-` for standard input, or a data frame.
+
+    `sheet` is a workbook's sheet, by name or by number from 1, a file in a zip archive, or a key
+    in JSON. Empty rows are dropped; some row remains.
+    """
+    part = None if sheet is None else str(sheet)
     if isinstance(source, str | os.PathLike):
         name, data = load(os.fspath(source))
         with ThreadPoolExecutor(1) as background:
             digest = background.submit(hashlib.sha256, data)
-            table = _parse(unpack(data, name), name, encoding)
-        table = replace(table, sha256=digest.result().hexdigest())
+            table = parse_table(data, name, encoding, part)
+        return replace(table, sha256=digest.result().hexdigest())
+    table = read_frame(source)
+    _refuse_sheet(table.name, part)
+    return _with_rows(tidied(table))
+
+
+def parse_table(
+    data: bytes, name: str, encoding: str | None = None, sheet: str | None = None
+) -> Table:
+    file = unpack(File(name, data, sheet))
+    table = _with_rows(tidied(_parse(file, encoding)))
+    return replace(table, form=", packed with ".join((table.form, *file.packings)))
+
+
+def _parse(file: File, encoding: str | None) -> Table:
+    if file.data.startswith((*ZIP_SIGNATURE, _XLS_SIGNATURE)):
+        from epivane.tables.workbooks import read_workbook
+
+        return read_workbook(file.data, file.name, file.sheet)
+    if file.data.startswith(b"PAR1"):
+        _refuse_sheet(file.name, file.sheet)
+        return read_parquet(file.data, file.name)
+    _refuse_kinds(_OTHER_BINARY, file.data, file.name)
+    text = decode(file.data, file.name, encoding)
+    _refuse_kinds(_OTHER_TEXT, text.utf8, file.name)
+    if JSON_START.match(text.utf8):
+        table = read_json(text.utf8, file.name, file.sheet)
     else:
-        table = read_frame(source)
+        _refuse_sheet(file.name, file.sheet)
+        table = read_delimited(text.utf8, file.name, text.encoding)
+    return replace(table, guessed_encoding=text.encoding if text.guessed else None)
+
+
+def _refuse_kinds(kinds: tuple[tuple[bytes, str, str], ...], data: bytes, name: str) -> None:
+    for signature, kind, remedy in kinds:
+        if re.match(signature, data):
+            raise InputError(f"{name} is {kind}, which epivane does not read; {remedy}.")
+
+
+def _refuse_sheet(name: str, sheet: str | None) -> None:
     if sheet is not None:
-        raise InputError(f"{table.name} is not a workbook and has no sheets; leave out --sheet.")
-    table = _trimmed(table)
+        raise InputError(f"{name} is not a workbook and has no sheets; leave out --sheet.")
+
+
+def _with_rows(table: Table) -> Table:
     if table.frame.is_empty():
         raise InputError(f"{table.name} has no rows below its header; give a file with data in it.")
     return table
-
-
-def _parse(data: bytes, name: str, encoding: str | None) -> Table:
-    if data.startswith(b"PAR1"):
-        return read_parquet(data, name)
-    for signature, kind, remedy in _NOT_READ:
-        if re.match(signature, data):
-            raise InputError(f"{name} is {kind}, which epivane does not read; {remedy}.")
-    return read_delimited(data, name, encoding)
-
-
-def _trimmed(table: Table) -> Table:
-    frame = table.frame
-    # Few columns need it, and their distinct cells show which do.
-    needs = frame.select(pl.col(pl.String).unique().str.contains(r"^\s|\s$|^$").any())
-    if untidy := [need.name for need in needs if need.item()]:
-        frame = frame.with_columns(
-            frame[name].str.strip_chars().replace("", None) for name in untidy
-        )
-    table = replace(table, frame=frame)
-    if frame.is_empty() or not all(cells.has_nulls() for cells in frame):
-        return table
-    return table.filter(frame.select(pl.any_horizontal(pl.all().is_not_null()))[:, 0].to_numpy())

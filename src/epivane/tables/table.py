@@ -14,6 +14,7 @@ from epivane.wording import choices
 
 # A message quotes no more of a cell than fits beside the rest of the sentence.
 _QUOTED_CHARACTERS = 60
+LIKE_THOUSANDS = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +75,13 @@ class Table:
 def as_text(cells: pl.Series) -> pl.Series:
     if cells.dtype.is_float():
         # pandas stores whole-number codes as floats as soon as one is missing.
-        return cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+        return unmistakable(cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0"))
     return cells.cast(pl.String)
+
+
+def unmistakable(numbers: pl.Series) -> pl.Series:
+    """Write a stored 1.234 as 1.2340, so that its point is never taken for a thousands mark."""
+    return numbers.str.replace(LIKE_THOUSANDS, "${0}0")
 
 
 def tidy(text: str) -> str:

@@ -8,17 +8,36 @@ import numpy as np
 import polars as pl
 
 from epivane.errors import InputError
+from epivane.tables.limits import check_shape, check_size
 from epivane.tables.table import Table, column_names
 
 _FRAME_NAME = "The data frame"
+# Parquet is unpacked this much at a time, some hundred megabytes, to check its size on the way.
+_BATCH_CELLS = 20_000_000
 
 
 def read_parquet(data: bytes, name: str) -> Table:
     try:
-        frame = _plain(pl.read_parquet(io.BytesIO(data)))
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
+        frame = _plain(_read_within_limits(data, name))
+    except InputError:
+        raise
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError):
         raise InputError(f"{name} is a damaged or incomplete Parquet file; get it again.") from None
     return Table(name, frame, np.arange(1, frame.height + 1), "Parquet")
+
+
+def _read_within_limits(data: bytes, name: str) -> pl.DataFrame:
+    """A few kilobytes of Parquet can stand for billions of cells."""
+    stored = pl.scan_parquet(io.BytesIO(data))
+    height, width = stored.select(pl.len()).collect().item(), len(stored.collect_schema())
+    check_shape(height, width, name)
+    step = _BATCH_CELLS // max(width, 1)
+    batches, size = [], 0
+    for start in range(0, max(height, 1), step):
+        batches.append(stored.slice(start, step).collect())
+        size += int(batches[-1].estimated_size())
+        check_size(size, name, unpacked=True)
+    return pl.concat(batches)
 
 
 def read_frame(native: Any) -> Table:
@@ -38,6 +57,7 @@ def read_frame(native: Any) -> Table:
                 "give a path, a URL, or a pandas or polars data frame."
             )
         frame, library = wrapped.to_polars(), str(wrapped.implementation)
+    check_shape(0, frame.width, _FRAME_NAME)
     frame = _plain(frame)
     digest = hashlib.sha256(frame.write_csv().encode()).hexdigest()
     return Table(_FRAME_NAME, frame, np.arange(1, frame.height + 1), f"{library} frame", digest)

@@ -1,0 +1,77 @@
+"""Download a file over http(s), within limits of time and size."""
+
+import time
+from http.client import HTTPException
+from pathlib import PurePosixPath
+from string import punctuation
+from typing import Any
+from urllib import error, request
+from urllib.parse import SplitResult, quote, unquote, urlsplit
+
+from epivane.errors import InputError
+from epivane.tables.limits import check_size, read_limited
+
+# How long a server may stay silent, and how long a whole download may take.
+SILENCE_SECONDS = 30.0
+DOWNLOAD_SECONDS = 600.0
+
+
+class _WebRedirects(request.HTTPRedirectHandler):
+    """urllib would follow a redirect to FTP too, and read a redirect's body with no limit."""
+
+    def http_error_302(
+        self, req: request.Request, fp: Any, code: int, msg: str, headers: Any
+    ) -> Any:
+        fp.close()
+        target = headers.get("Location") or headers.get("URI") or ""
+        if urlsplit(target).scheme not in ("", "http", "https"):
+            raise error.URLError("it redirects to an address that is not http(s)")
+        return super().http_error_302(req, fp, code, msg, headers)
+
+    http_error_301 = http_error_303 = http_error_307 = http_error_308 = http_error_302
+
+
+def download(address: str) -> tuple[str, bytes]:
+    """The file's name, without credentials or query, and its bytes."""
+    try:
+        url = urlsplit(address)
+    except ValueError:
+        raise InputError("The URL is malformed; check its host name.") from None
+    name = PurePosixPath(unquote(url.path)).name or url.hostname or "The URL"
+    try:
+        return name, _fetch(url, name)
+    except InputError:
+        raise
+    except error.HTTPError as refusal:
+        refusal.close()
+        cause = f"the server answered {refusal.code} {' '.join(str(refusal.reason).split())}"
+    except OSError as failure:
+        cause = str(getattr(failure, "reason", failure))
+    except (HTTPException, ValueError):
+        # These errors quote the URL, whose query may hold a token.
+        cause = "the address or the answer is malformed"
+    raise InputError(
+        f"{name} could not be downloaded from {url.hostname} ({cause}); "
+        "check the URL, or download the file and name the copy."
+    )
+
+
+def _fetch(url: SplitResult, name: str) -> bytes:
+    public = url._replace(
+        netloc=url.netloc.rpartition("@")[2],
+        path=quote(url.path, punctuation),
+        query=quote(url.query, punctuation),
+    ).geturl()
+    passwords = request.HTTPPasswordMgrWithDefaultRealm()
+    if url.username:
+        passwords.add_password(None, public, unquote(url.username), unquote(url.password or ""))
+    opener = request.build_opener(request.HTTPBasicAuthHandler(passwords), _WebRedirects)
+    opener.addheaders = [("User-Agent", "epivane")]
+    deadline = time.monotonic() + DOWNLOAD_SECONDS
+    with opener.open(public, timeout=SILENCE_SECONDS) as response:
+        promised = int(response.headers.get("Content-Length", 0))
+        check_size(promised, name)
+        data = read_limited(response, name, deadline=deadline)
+    if len(data) < promised:
+        raise ConnectionError("the connection closed early")
+    return data

@@ -1,0 +1,66 @@
+"""How much one input may hold. Each limit lies far above real use."""
+
+import io
+import time
+from typing import IO
+
+from epivane.errors import InputError
+
+# Some ten times the largest public surveillance files; also the limit after unpacking.
+MAX_BYTES = 2 * 1024**3
+# Fifty years of daily dates across.
+MAX_COLUMNS = 20_000
+# Rows times columns: as many eight-byte numbers as fit in MAX_BYTES.
+MAX_CELLS = 250_000_000
+# A sheet's cell takes four times that room while it is read, even an empty one.
+MAX_SHEET_CELLS = 60_000_000
+# JSON takes some ten times its size in memory.
+MAX_JSON_BYTES = 512 * 1024**2
+CHUNK_BYTES = 1024**2
+
+_REMEDY = "keep only the columns and regions that you need"
+
+
+def check_size(size: int, name: str, *, unpacked: bool = False) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{name} is larger than the limit of {MAX_BYTES / 1024**3:g} GiB"
+            f"{' when unpacked' if unpacked else ''}; {_REMEDY}."
+        )
+
+
+def check_json_size(size: int, name: str) -> None:
+    if size > MAX_JSON_BYTES:
+        raise InputError(
+            f"{name} is larger than the limit of {MAX_JSON_BYTES / 1024**2:g} MiB for JSON; "
+            "get the table as CSV or Parquet."
+        )
+
+
+def check_shape(rows: int, columns: int, name: str) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(f"{name} has over {MAX_COLUMNS:,} columns; keep those that you need.")
+    if rows * columns > MAX_CELLS:
+        raise InputError(
+            f"{name} has {rows:,} rows of {columns:,} columns, over the limit of "
+            f"{MAX_CELLS:,} cells; {_REMEDY}."
+        )
+
+
+def read_limited(
+    stream: io.BufferedIOBase | IO[bytes],
+    name: str,
+    *,
+    unpacked: bool = False,
+    deadline: float = float("inf"),
+) -> bytes:
+    """Stop at the limit, whatever size the stream claims to have."""
+    # `read1` returns what has arrived, so that a trickle cannot outlast the deadline.
+    read = getattr(stream, "read1", stream.read)
+    buffer = io.BytesIO()
+    while chunk := read(CHUNK_BYTES):
+        buffer.write(chunk)
+        check_size(buffer.tell(), name, unpacked=unpacked)
+        if time.monotonic() > deadline:
+            raise TimeoutError("timed out")
+    return buffer.getvalue()

@@ -1,0 +1,110 @@
+"""A workbook's sheets as grids of text, read by calamine within the limits."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import reduce
+from typing import IO
+
+import fastexcel
+import polars as pl
+
+from epivane.errors import InputError
+from epivane.tables import limits
+from epivane.tables.archives import ZIP_SIGNATURE, reporting_damage
+from epivane.tables.table import LIKE_THOUSANDS, unmistakable
+
+_MIDNIGHT = r"^(\d{4}-\d\d-\d\d)[ T]00:00:00$"
+# The address of a cell that has content; a cell that is only formatted closes itself.
+_FILLED_CELL = re.compile(rb' r="([A-Z]{1,7})([0-9]{1,10})"[^<>/]{0,80}>')
+_LONGEST_TAG = 128
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+
+
+class Workbook:
+    def __init__(self, data: bytes, name: str) -> None:
+        self._name = name
+        self.kind = _check_zipped(data, name) if data.startswith(ZIP_SIGNATURE) else "xls workbook"
+        if self.kind == "xls workbook" and _ENCRYPTED in data:
+            raise InputError(f"{name} is protected by a password; save a copy without one.")
+        with self._reporting_damage():
+            self._reader = fastexcel.read_excel(data)
+            self.sheet_names = self._reader.sheet_names
+        self.hidden: set[str] = set()
+        """Those of the sheets read so far that the workbook does not show."""
+
+    def cells(self, sheet: str) -> pl.DataFrame:
+        """Row 1 first. A date is written like 2024-01-31, and an error such as #N/A is null."""
+        with self._reporting_damage():
+            grid = self._load(sheet, "string")
+            if grid.is_empty():
+                return grid
+            grid = grid.select(pl.all().str.replace(_MIDNIGHT, "${1}"))
+            if not any(grid.select(pl.all().str.contains(LIKE_THOUSANDS).any()).row(0)):
+                return grid
+            # Stored numbers convert to times and typed text does not, which tells them apart.
+            as_times = self._load(sheet, "datetime")
+            return pl.DataFrame(
+                unmistakable(texts).zip_with(times.is_not_null(), texts)
+                for texts, times in zip(grid, as_times, strict=True)
+            )
+
+    def _load(self, sheet: str, dtype: fastexcel.DType) -> pl.DataFrame:
+        loaded = self._reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=dtype)
+        if loaded.visible != "visible":
+            self.hidden.add(sheet)
+        _check_extent(loaded.total_height, loaded.width, self._name)
+        return pl.DataFrame(loaded) if loaded.width else pl.DataFrame()
+
+    @contextmanager
+    def _reporting_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, KeyboardInterrupt, SystemExit):
+            raise
+        # A panic in the Rust reader is a BaseException whose class cannot be imported.
+        except BaseException:
+            raise InputError(
+                f"{self._name} is a damaged, incomplete or password-protected workbook, or "
+                "another kind of document; open it in a spreadsheet and save it as xlsx or CSV."
+            ) from None
+
+
+def _check_zipped(data: bytes, name: str) -> str:
+    """Unpack it once, keeping nothing, because calamine itself has no limits. Gives its kind."""
+    with reporting_damage(name, "workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        # zipfile fails on a member that is longer than it claims to be.
+        limits.check_size(sum(member.file_size for member in members), name, unpacked=True)
+        for member in members:
+            with archive.open(member) as stream:
+                _check_extent(*_extent(stream), name)
+        return "ods workbook" if "content.xml" in archive.namelist() else "xlsx workbook"
+
+
+def _extent(stream: IO[bytes]) -> tuple[int, int]:
+    """The last row and column in use. calamine sets aside room for every cell up to them."""
+    last_row, letters, tail = 0, {b""}, b""
+    while chunk := stream.read(limits.CHUNK_BYTES):
+        if addresses := _FILLED_CELL.findall(tail + chunk):
+            columns, rows = zip(*addresses, strict=True)
+            letters.update(columns)
+            last_row = max(last_row, *map(int, set(rows)))
+        tail = chunk[-_LONGEST_TAG:]
+    return last_row, max(map(_column_number, letters))
+
+
+def _column_number(letters: bytes) -> int:
+    return reduce(lambda number, letter: number * 26 + letter - ord("A") + 1, letters, 0)
+
+
+def _check_extent(rows: int, columns: int, name: str) -> None:
+    if rows * columns > limits.MAX_SHEET_CELLS:
+        raise InputError(
+            f"{name} has a sheet that reaches row {rows:,} and column {columns:,}, over the limit "
+            f"of {limits.MAX_SHEET_CELLS:,} cells; delete stray cells far from the table, "
+            "or save the table as CSV."
+        )
+    limits.check_shape(rows, columns, name)

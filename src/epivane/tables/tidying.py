@@ -1,0 +1,55 @@
+"""Remove what is not data: stray spaces, empty rows and columns, and repeats of the header."""
+
+import re
+from dataclasses import replace
+
+import polars as pl
+
+from epivane.tables.table import Table
+
+# Spaces, and the invisible marks that web pages and joined files leave in cells.
+_BLANK = "\\s\ufeff\u200b\u200e\u200f"
+_UNNAMED = re.compile(r"unnamed \d+")
+
+
+def tidied(table: Table) -> Table:
+    table = replace(table, frame=_without_empty_columns(_trimmed(table.frame)))
+    return _without_repeated_header(_without_empty_rows(table))
+
+
+def _trimmed(frame: pl.DataFrame) -> pl.DataFrame:
+    # Few columns need it, and their distinct cells show which do.
+    needs = frame.select(
+        pl.col(pl.String).unique().str.contains(f"^[{_BLANK}]|[{_BLANK}]$|^$").any()
+    )
+    untidy = [need.name for need in needs if need.item()]
+    return frame.with_columns(
+        frame[name].str.replace_all(f"^[{_BLANK}]+|[{_BLANK}]+$", "").replace("", None)
+        for name in untidy
+    )
+
+
+def _without_empty_columns(frame: pl.DataFrame) -> pl.DataFrame:
+    """A named column stays, since a day or a region with no counts is a gap."""
+    empty = [c.name for c in frame if c.null_count() == len(c) and _UNNAMED.fullmatch(c.name)]
+    return frame.drop(empty) if 0 < len(empty) < frame.width else frame
+
+
+def _without_empty_rows(table: Table) -> Table:
+    frame = table.frame
+    if frame.is_empty() or not all(cells.has_nulls() for cells in frame):
+        return table
+    return table.filter(frame.select(pl.any_horizontal(pl.all().is_not_null()))[:, 0].to_numpy())
+
+
+def _without_repeated_header(table: Table) -> Table:
+    """Joined files and printed pages repeat it."""
+    named = [cells for cells in table.frame if not _UNNAMED.fullmatch(cells.name)]
+    if len(named) < 2 or any(cells.dtype != pl.String for cells in named):
+        return table
+    repeats = named[0].eq_missing(named[0].name)
+    for cells in named[1:]:
+        if not repeats.any():
+            return table
+        repeats &= cells.eq_missing(cells.name)
+    return table.filter(~repeats.to_numpy())

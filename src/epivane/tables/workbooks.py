@@ -1,0 +1,65 @@
+"""Read the sheet that holds the data from an Excel or OpenDocument workbook."""
+
+import re
+from collections.abc import Sequence
+from itertools import islice
+
+import polars as pl
+
+from epivane.errors import InputError
+from epivane.tables.grids import first_rows, table_in
+from epivane.tables.header import is_number, is_period
+from epivane.tables.parts import find_part, is_about_data, several_parts
+from epivane.tables.sheets import Workbook
+from epivane.tables.table import Table, quoted, tidy
+from epivane.wording import choices
+
+# A title page has a date and a number or two; a table has at least this many of each.
+_FEWEST_CELLS = 3
+_YEAR = re.compile(r"(19|20)\d\d(\d\d)?")
+
+
+def read_workbook(data: bytes, name: str, sheet: str | None) -> Table:
+    workbook = Workbook(data, name)
+    names = workbook.sheet_names
+    if sheet is not None:
+        chosen = _named(sheet, names, name)
+        grid, why = workbook.cells(chosen), ""
+    else:
+        chosen, grid = _holding_data(workbook, name)
+        why = f" (of {len(names)} sheets, the one that holds data)" if len(names) > 1 else ""
+    if len(names) > 1:
+        name = f"{name} (sheet {tidy(chosen)})"
+    return table_in(grid, name, f"{workbook.kind}, sheet {quoted(chosen)}{why}")
+
+
+def _named(typed: str, names: Sequence[str], name: str) -> str:
+    """A name wins over a position, since sheets are often named for years."""
+    if (found := find_part(typed, names)) is not None:
+        return found
+    if found := {str(at): sheet for at, sheet in enumerate(names, start=1)}.get(typed.strip()):
+        return found
+    raise InputError(f"{name} has no sheet {quoted(typed)} for --sheet. {choices(typed, names)}")
+
+
+def _holding_data(workbook: Workbook, name: str) -> tuple[str, pl.DataFrame]:
+    """The one sheet that is most like data. Size decides nothing: cases may be the smaller."""
+    grids = {sheet: workbook.cells(sheet) for sheet in workbook.sheet_names}
+    ranks = {
+        sheet: _rank(sheet, grid, workbook) for sheet, grid in grids.items() if not grid.is_empty()
+    }
+    if not ranks:
+        raise InputError(f"{name} has only empty sheets; give a workbook with data in it.")
+    best = [sheet for sheet, rank in ranks.items() if rank == max(ranks.values())]
+    if len(best) > 1:
+        raise several_parts(name, "sheets", best)
+    return best[0], grids[best[0]]
+
+
+def _rank(sheet: str, grid: pl.DataFrame, workbook: Workbook) -> tuple[bool, ...]:
+    cells = [cell for row in first_rows(grid) for cell in row.cells if cell]
+    has_numbers = sum(map(is_number, cells)) >= _FEWEST_CELLS
+    periods = (cell for cell in cells if _YEAR.fullmatch(cell) or is_period(cell))
+    is_dated = len(list(islice(periods, _FEWEST_CELLS))) == _FEWEST_CELLS
+    is_table = (is_dated or has_numbers) and sheet not in workbook.hidden
+    return is_table, not is_about_data(sheet), is_dated, has_numbers
