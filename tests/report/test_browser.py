@@ -24,26 +24,13 @@ AWKWARD_NAMES = [
 
 
 @pytest.fixture
-def show(browser, tmp_path):
+def show(open_page):
     """Open a forecast's report."""
-    trouble, pages = [], []
-    path = tmp_path / "report.html"
 
     def open_report(result, viewport=DESKTOP, **options):
-        path.write_text(forecast_page(result), encoding="utf-8")
-        page = browser.new_page(viewport=viewport, **options)
-        page.set_default_timeout(10_000)
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("pageerror", trouble.append)
-        page.on("request", lambda sent: sent.is_navigation_request() or trouble.append(sent.url))
-        page.goto(path.as_uri())
-        pages.append(page)
-        return page
+        return open_page(forecast_page(result), viewport=viewport, **options)
 
-    yield open_report
-    for page in pages:
-        page.close()
-    assert trouble == []
+    return open_report
 
 
 @pytest.fixture(scope="module")

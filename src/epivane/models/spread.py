@@ -14,6 +14,8 @@ _SHAPE = stdtrit(4, LEVELS)
 _PRIOR_ERROR = 0.16
 _PRIOR_WEEKS = 5
 _GROWTH_OF_ERROR = 0.85
+# The faster counts are moving, the less sure a forecast is: this share of the change forecast.
+_ERROR_OF_A_CHANGE = 0.4
 _MEMORY_WEEKS = 26
 WEEKS_OF_ERRORS = _MEMORY_WEEKS + WEEKS_AHEAD
 """How far before an origin medians are needed."""
@@ -29,7 +31,8 @@ def quantiles_around(
         ahead = index + 1
         predicted = weeks.level + medians[..., index]
         counting = 0.6 / (np.exp(predicted) + 1) + 0.3 / (np.exp(weeks.level) + 1)
-        prior = np.sqrt((_PRIOR_ERROR * ahead**_GROWTH_OF_ERROR) ** 2 + counting)
+        pace = _ERROR_OF_A_CHANGE * medians[..., index]
+        prior = np.sqrt((_PRIOR_ERROR * ahead**_GROWTH_OF_ERROR) ** 2 + pace**2 + counting)
         errors = np.abs(weeks.reported - lagged(predicted, ahead)) / lagged(prior, ahead)
         total = trailing_sum(np.minimum(errors, _LARGEST_ERROR), _MEMORY_WEEKS) + _PRIOR_WEEKS
         seen = trailing_sum(np.isfinite(errors).astype(float), _MEMORY_WEEKS) + _PRIOR_WEEKS

@@ -22,6 +22,7 @@ _WEEKS_USED = 16
 # Each candidate pattern is the median over this many weeks. A flat pattern competes with them.
 _MEMORIES = (1, 3, 5, 10)
 _WEEKS_JUDGED = 6
+_WEEKS_OF_EVIDENCE = 3
 _ENDS = range(_WEEKS_USED - _WEEKS_JUDGED, _WEEKS_USED + 1)
 # A candidate whose recent error is 10% larger gets half the weight.
 _SHARPNESS = 7
@@ -32,7 +33,6 @@ _SUREST_SILENCE = 0.96
 # The spread of a day around its expected share, on the log scale, before any has been seen.
 _PRIOR_NOISE = 0.15
 _PRIOR_DAYS = 4
-_HALF_TRUSTED_COUNT = 150
 _MEAN_DEVIATION_TO_SD = 1.25
 
 
@@ -122,9 +122,11 @@ def _blended_factors(shares: Floats, trend: Floats) -> Floats:
         gap = np.isnan(medians[shorter - 1])
         candidates[shorter][gap] = candidates[shorter + 1][gap]
     blended = _blend(candidates, np.abs(candidates[:, :, :-1] - shares[:, -_WEEKS_JUDGED:]))
-    # With a handful of cases a day, a median share is mostly noise.
-    evidence = np.nansum(trend[:, -_WEEKS_JUDGED:], axis=(1, 2))[:, None, None]
-    factors: Floats = 1 + (blended - 1) * evidence**2 / (evidence**2 + _HALF_TRUSTED_COUNT**2)
+    # Keep only as much of the pattern as count noise does not explain (James and Stein).
+    recent = np.where(np.isfinite(shares), trend, np.nan)[:, -_WEEKS_OF_EVIDENCE:]
+    counting = ratio(np.ones(1), np.nansum(recent, axis=(1, 2)) / DAYS_PER_WEEK, np.inf)
+    kept = 1 - np.minimum(ratio(counting, blended[:, -1].var(axis=1), 1), 1)
+    factors: Floats = 1 + (blended - 1) * kept[:, None, None]
     return factors
 
 

@@ -28,6 +28,7 @@ def test_clean_counts_are_left_alone(mean, period):
 def test_explosive_growth_is_not_a_backlog():
     counts = poisson(5 * 2 ** (np.arange(25) / 2))
     assert not repaired(counts)[1]
+    assert not repaired([2, 9, 60, 500, 4800], period=Period.WEEK)[1]
 
 
 def test_an_epidemic_that_dies_out_is_not_called_silent():

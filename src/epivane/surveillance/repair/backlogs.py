@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epivane.arrays import Floats, Mask, lagged, take, trailing_max, trailing_mean
+from epivane.arrays import Floats, Mask, lagged, ratio, take, trailing_max, trailing_mean
 
 # A backlog is this many times the largest count of the weeks before it...
 _TIMES_EARLIER = 3.0
@@ -21,9 +21,11 @@ def find_backlogs(rates: Floats, covered: Floats, reports: Mask, per_week: int) 
     earlier = take(trailing_max(rates, max(2 * per_week, 3)), before)
     usual = take(trailing_mean(rates, max(per_week, 2)), before)
     later = lagged(trailing_max(rates[:, ::-1], per_week), 1)[:, ::-1]
+    # Where counts were already multiplying, a week's report may well multiply again.
+    pace = 1 if per_week > 1 else take(ratio(rates, lagged(rates, 1), 1), before).clip(1)
     stands_out = np.where(
         np.isnan(later),
-        rates > _TIMES_EARLIER_AT_END[per_week > 1] * earlier,
+        rates > _TIMES_EARLIER_AT_END[per_week > 1] * earlier * pace,
         (rates > _TIMES_EARLIER * earlier) & (rates > _TIMES_LATER * later),
     )
     excess = (rates - usual) * covered
