@@ -136,7 +136,7 @@ def _from_split(value: dict[str, Any], name: str) -> list[Record]:
                 "distinct column names; correct the row or the names."
             )
     records = [dict(zip(columns, map(cell_text, row), strict=True)) for row in rows]
-    index = value.get("index")
+    index = value.get("index", [])
     if _is_array(index) and len(index) == len(records):
         return _with_keys([cell_text(key) or "" for key in index], [[r] for r in records])
     return records

@@ -8,13 +8,20 @@ import polars as pl
 
 from epivane.arrays import Floats
 from epivane.errors import InputError
+from epivane.tables.distinct import distinct
 from epivane.tables.table import Table, quoted
 
 MISSING = frozenset(
     ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "nd", "n.d.", "x", "н/д")
 ) | {"-", "--", "–", "—", ".", "..", "...", "…", ":"}
+MISSING |= {"n.a.", "n/d", "s/d", "k.a.", "n.v.t.", "н.д.", "нет данных", "немає даних", "\\n"}
+# A formula that failed, as a spreadsheet saves it.
+MISSING |= {"#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#н/д", "#nv"}
 _THOUSANDS_MARK = {",": r"\.", ".": ","}
 _SPACES = r"[ \u00a0\u202f\u2009'’]"
+# South Asia groups digits as in 12,34,567.
+_LAKHS = r"[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９，．－", "0123456789,.-")
 # Beyond this, floats no longer hold every whole number; no count comes near.
 _LARGEST = 2.0**53
 
@@ -43,13 +50,15 @@ def looks_numeric(table: Table, column: str) -> bool:
     cells = table.frame[column].drop_nulls()
     if cells.dtype != pl.String:
         return cells.dtype.is_numeric() and not cells.is_empty()
-    texts = cells.unique().str.to_lowercase()
+    texts = distinct(cells).str.to_lowercase()
     texts = texts.filter(~texts.is_in(list(MISSING)))
     return texts.str.contains(f"{_pattern('.')}|{_pattern(',')}").sum() > len(texts) / 2
 
 
 def _pattern(decimal_mark: str) -> str:
     grouped = rf"[1-9][0-9]{{0,2}}(?:(?:{_THOUSANDS_MARK[decimal_mark]}|{_SPACES})[0-9]{{3}})+"
+    if decimal_mark == ".":
+        grouped += f"|{_LAKHS}"
     point = re.escape(decimal_mark)
     digits = rf"(?:(?:{grouped}|[0-9]+)(?:{point}[0-9]*)?|{point}[0-9]+)"
     return rf"^[-+−]?{digits}(?:[eE][-+]?[0-9]+)?$"
@@ -64,7 +73,7 @@ def _parse(texts: pl.Series, decimal_mark: str) -> Floats:
 
 def _from_text(table: Table, column: str, whole: bool) -> Numbers:
     labels, codes = table.labels(column)
-    texts = pl.Series(labels)
+    texts = pl.Series([label.translate(_FULL_WIDTH) for label in labels], dtype=pl.String)
     present = ~texts.str.to_lowercase().is_in(list(MISSING)).to_numpy()
     usual = table.decimal_mark
     readings = {mark: _parse(texts, mark) for mark in (usual, "." if usual == "," else ",")}

@@ -10,6 +10,7 @@ import polars as pl
 
 from epivane.arrays import Ints, Mask
 from epivane.errors import InputError
+from epivane.tables.distinct import factorise
 from epivane.wording import choices
 
 # A message quotes no more of a cell than fits beside the rest of the sentence.
@@ -64,12 +65,11 @@ class Table:
 
     def labels(self, column: str) -> tuple[list[str], Ints]:
         """A column's distinct texts, sorted, and each row's position among them; null is ""."""
-        cells = as_text(self.frame[column]).fill_null("")
-        spellings = cells.unique()
+        spellings, codes = factorise(as_text(self.frame[column]).fill_null(""))
         tidied = [tidy(spelling) for spelling in spellings]
         positions = {label: position for position, label in enumerate(sorted(set(tidied)))}
         lookup = np.array([positions[label] for label in tidied], dtype=np.int32)
-        return list(positions), lookup[cells.cast(pl.Enum(spellings)).to_physical().to_numpy()]
+        return list(positions), lookup.take(codes)
 
 
 def as_text(cells: pl.Series) -> pl.Series:

@@ -5,10 +5,14 @@ from dataclasses import replace
 
 import polars as pl
 
+from epivane.tables.distinct import distinct
 from epivane.tables.table import Table
 
 # Spaces, and the invisible marks that web pages and joined files leave in cells.
 _BLANK = "\\s\ufeff\u200b\u200e\u200f"
+# How exports keep a spreadsheet from dropping a code's zeros: ="01001".
+_KEPT_AS_TEXT = r'^="([^"]*)"$'
+_UNTIDY = f"^[{_BLANK}]|[{_BLANK}]$|^$|{_KEPT_AS_TEXT}"
 _UNNAMED = re.compile(r"unnamed \d+")
 
 
@@ -19,12 +23,16 @@ def tidied(table: Table) -> Table:
 
 def _trimmed(frame: pl.DataFrame) -> pl.DataFrame:
     # Few columns need it, and their distinct cells show which do.
-    needs = frame.select(
-        pl.col(pl.String).unique().str.contains(f"^[{_BLANK}]|[{_BLANK}]$|^$").any()
-    )
-    untidy = [need.name for need in needs if need.item()]
+    untidy = [
+        cells.name
+        for cells in frame
+        if cells.dtype == pl.String and distinct(cells).str.contains(_UNTIDY).any()
+    ]
     return frame.with_columns(
-        frame[name].str.replace_all(f"^[{_BLANK}]+|[{_BLANK}]+$", "").replace("", None)
+        frame[name]
+        .str.replace_all(f"^[{_BLANK}]+|[{_BLANK}]+$", "")
+        .str.replace(_KEPT_AS_TEXT, "${1}")
+        .replace("", None)
         for name in untidy
     )
 
