@@ -1,7 +1,9 @@
 import gzip
 import hashlib
+import io
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -14,16 +16,6 @@ PLAIN = "date,region,cases\n2024-01-01,Київська,5\n2024-01-02,01,\n"
 ROWS = [("2024-01-01", "Київська", "5"), ("2024-01-02", "01", None)]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "t.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(path, **options)
-
-    return read
-
-
 @pytest.mark.parametrize(
     "content",
     [
@@ -34,8 +26,13 @@ def read(tmp_path):
         "sep=;\n" + PLAIN.replace(",", ";"),
         "Cases, by region\n\n" + PLAIN,
         PLAIN.replace(",Київська", ', "Київська" '),
+        PLAIN.replace(",01", ',="01"').replace("Київська", "\u200bКиївська\u00a0"),
+        PLAIN.replace("\n2024-01-02", "\n\ufeffdate,region,cases\n2024-01-02"),
+        "Cases, by region, by day, provisional\n" + PLAIN,
+        "Source,Ministry,Kyiv\n\n" + PLAIN + "\n" * 3 + "\x1a",
+        "".join(f",,{line},,\n" for line in PLAIN.splitlines()),
     ],
-    ids=range(17),
+    ids=range(22),
 )
 def test_dialects_give_the_same_cells(read, content):
     assert read(content).frame.select("date", "region", "cases").rows() == ROWS
@@ -108,3 +105,87 @@ def test_frames_keep_their_index_and_local_dates():
     assert read_table(pl.LazyFrame({"n": [1]})).frame.rows() == [(1,)]
     with pytest.raises(InputError, match="not a table"):
         read_table([1, 2])
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("cp1250", ["Łódź", "Śląskie", "Małopolskie"]),
+        ("cp1250", ["Plzeňský", "Jihočeský", "Středočeský"]),
+        ("cp1254", ["İstanbul", "Muğla", "Eskişehir", "Çorum"]),
+        ("cp1252", ["Curaçao", "São Tomé", "Åland", "Côte d’Ivoire", "Türkiye"]),
+        ("cp1252", ["Liège", "Málaga"]),
+        ("cp1251", ["Кам’янець", "Київ"]),
+        ("koi8_r", ["Москва", "Тверская область"]),
+        ("cp866", ["Москва", "Тверская область"]),
+    ],
+)
+def test_code_pages_are_told_apart(read, page, names):
+    text = "region,cases\n" + "".join(f"{name},1\n" for name in names)
+    assert read(text.encode(page)).frame["region"].to_list() == names
+
+
+def test_byte_order_mark_outranks_the_flag(read):
+    assert read(PLAIN.encode("utf-8-sig"), encoding="cp1251").frame.rows() == ROWS
+
+
+@pytest.mark.parametrize(
+    "note", ["Late, partial, or, in places, absent", '* Says "provisional', "Source: A, B, C, 2024"]
+)
+def test_a_footnote_is_one_cell_whatever_it_holds(read, note):
+    assert read(f"{PLAIN}\n{note}\n").frame.rows() == [*ROWS, (note, None, None)]
+
+
+def test_a_last_row_with_too_many_cells_is_no_footnote(read):
+    with pytest.raises(InputError, match="line 4: 4 cells"):
+        read(PLAIN + "2024-01-03,Korea, South,7\n")
+
+
+def test_columns_without_a_header_are_named_for_their_content(read):
+    table = read(PLAIN.split("\n", 1)[1])
+    assert (table.columns, table.frame.rows()) == (["date", "region", "value"], ROWS)
+    assert table.lines.tolist() == [1, 2]
+    assert "no header" in table.form
+    assert read("2024-01-01,1,2\n2024-01-02,3,4\n").columns == ["date", "column 2", "column 3"]
+
+
+def test_a_header_of_dates_is_a_header(read):
+    table = read(",2024-01-01,2024-01-02,2024-01-03\nNorth,1,2,3\nSouth,4,5,6\n")
+    assert table.columns == ["unnamed 1", "2024-01-01", "2024-01-02", "2024-01-03"]
+
+
+def test_row_names_as_r_writes_them(read):
+    table = read('"date" "cases"\n"1" 2024-01-01 5\n"2" 2024-01-02 6\n')
+    assert table.frame["cases"].to_list() == ["5", "6"]
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [(b"%PDF-1.7", "a PDF"), (b"\x89PNG\r\n", "an image"), (b"SQLite format 3\0", "an SQLite")],
+)
+def test_other_kinds_of_file_are_named(read, content, kind):
+    with pytest.raises(InputError, match=f"t.csv is {kind}"):
+        read(content)
+
+
+def test_columns_are_limited(read):
+    with pytest.raises(InputError, match="over 20,000 columns"):
+        read(("a," * 20_001 + "\n") * 2)
+
+
+def test_parquet_is_limited_by_what_it_unpacks_to(read, monkeypatch):
+    out = io.BytesIO()
+    pl.DataFrame({"n": [0] * 100_000}).write_parquet(out)
+    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
+    with pytest.raises(InputError, match="when unpacked"):
+        read(out.getvalue())
+    monkeypatch.setattr(limits, "MAX_CELLS", 1000)
+    with pytest.raises(InputError, match="100,000 rows"):
+        read(out.getvalue())
+
+
+@pytest.mark.parametrize("order", [np.sort, np.asarray])
+def test_long_columns_are_labelled_like_short_ones(order):
+    numbers = order(np.append(np.arange(120_000) % 7, [8, 9]))
+    labels, codes = read_table(pl.DataFrame({"n": [f" {n}" for n in numbers]})).labels("n")
+    np.testing.assert_array_equal(np.array(labels, dtype=int)[codes], numbers)

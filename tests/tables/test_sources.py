@@ -1,3 +1,6 @@
+import gzip
+import io
+import sys
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -14,6 +17,12 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         if "slow" in self.path:
             time.sleep(0.3)
+            return
+        if "moved" in self.path:
+            scheme = self.path.rpartition("/")[2]
+            self.send_response(302)
+            self.send_header("Location", f"{scheme}://{self.headers['Host']}/cases.csv")
+            self.end_headers()
             return
         self.send_response(404 if "absent" in self.path else 200)
         if "unsized" not in self.path:
@@ -55,3 +64,21 @@ def test_download_size_is_limited(host, monkeypatch, path):
     monkeypatch.setattr(limits, "MAX_BYTES", 10)
     with pytest.raises(InputError, match="larger than the limit"):
         read_table(f"http://{host}/{path}")
+
+
+def test_redirects_lead_only_to_the_web(host):
+    assert read_table(f"http://{host}/moved/http").frame.height == 1
+    with pytest.raises(InputError, match=r"not http\(s\)"):
+        read_table(f"http://{host}/moved/ftp")
+
+
+def test_url_may_hold_any_letters(host):
+    assert read_table(f"http://{host}/випадки за день.csv").name == "випадки за день.csv"
+
+
+def test_standard_input(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(BODY))))
+    table = read_table("-")
+    assert (table.name, table.frame.rows()) == ("Standard input", [("2024-01-01", "5")])
+    with pytest.raises(InputError, match="Standard input is empty"):
+        read_table("-")

@@ -94,7 +94,7 @@ def _first_of_table(rows: Sequence[Row]) -> Row:
         if row.line > first.line and could_be_header(row) and row.cells != first.cells:
             notes = [note for note in rows if first.line <= note.line < row.line]
             body = [later for later in rows if later.line > row.line and later.has_numbers]
-            if len(body) > len(notes) and _follows_notes(row, before, notes):
+            if len(body) >= len(notes) and _follows_notes(row, before, notes):
                 return row
     return first
 
@@ -126,14 +126,12 @@ def _names_dates(row: Row) -> bool:
 
 
 def _is_data(first: Row, body: list[Row]) -> bool:
-    """Whether a row has a date above dates and a number above numbers, as no header does."""
+    """Whether a row has a date above a date, and a number beside it, as no header does."""
     if not body:
         return False
     pairs = [(cell, body[0].cell(at)) for at, cell in enumerate(first.cells)]
     dated = [pair for pair in pairs if all(map(is_period, pair))]
-    if not dated or any(is_number(below) and cell[:1].isalpha() for cell, below in pairs):
-        return False
-    return any(is_number(pair[0]) for pair in pairs if pair not in dated)
+    return bool(dated) and any(is_number(pair[0]) for pair in pairs if pair not in dated)
 
 
 def _has_row_names(header: Row, body: list[Row]) -> bool:
