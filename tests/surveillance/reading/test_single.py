@@ -8,7 +8,6 @@ from numpy.testing import assert_array_equal
 from epivane.errors import InputError
 from epivane.surveillance.calendar import Period
 from epivane.surveillance.findings import Kind
-from epivane.surveillance.panel import Place
 
 WIDE = """Province/State,Country/Region,Lat,Long,1/13/20,1/14/20,1/15/20
 ,France,46,2,1,3,6
@@ -63,8 +62,7 @@ def test_conflicting_rows(read, inputs):
 
 def test_strata_with_equal_counts_are_not_repeats(read):
     text = "date,sex,cases\n2024-01-01,f,3\n2024-01-01,m,3\n"
-    with pytest.raises(InputError, match="--where 'sex=f'"):
-        read(text)
+    assert read(text).counts.tolist() == [[6]]
     assert read(text, where=(("Sex", "F"),)).counts.tolist() == [[3]]
     assert read(text, add_duplicates=True).counts.tolist() == [[6]]
 
@@ -92,7 +90,7 @@ def test_provinces_add_up_to_their_country(read):
     panel = read(WIDE, names=["deaths_global.csv"])
     assert (panel.locations, panel.measure.name) == (("France", "Peru"), "deaths")
     assert_array_equal(panel.measure.reported, [[1, 4, np.nan], [2, 2, 4]])
-    assert panel.places[0] == Place(lat=46, lon=2, country="France")
+    assert (panel.places[0].lat, panel.places[0].lon) == (46, 2)
     assert read(WIDE, region_column="Province/State").locations == ("France", "Peru", "Reunion")
 
 
@@ -150,12 +148,12 @@ def test_pandas_series_with_dates_as_index(read):
         ("region,cases\nNorth,1\n", "a.csv has no dates"),
         ("2024-01-01,1\n2024-01-02,2\n", "not a header"),
         ("date,region\n2024-01-01,North\n", "no column of counts"),
-        ("date,North,South\n2024-01-01,1,2\n", "--value-column"),
+        ("date,deaths,recovered\n2024-01-01,1,2\n", "--value-column"),
         (series([1, 2]) + "2024-02-30,3\n", "line 4.*'2024-02-30' is not a date"),
         (series([1, 2, 3]) + "2042-01-04,3\n", "line 5.*correct its year"),
         (series([1, 2, 3]) + "0224-01-04,3\n", "line 5.*correct its year"),
         (series([1, "many"]), "line 3: 'many'"),
-        ("date,n\n" + "".join(f"2024-0{month}-01,1\n" for month in range(1, 6)), "monthly"),
+        ("date,n\n" + "".join(f"202{year}-01-01,1\n" for year in range(5)), "every 366"),
         (
             "date,n\n" + "".join(f"2024-01-{d:02},1\n" for d in (1, 8, 15, 22, 30)),
             "line 6.*Tuesday",
@@ -173,5 +171,9 @@ def test_locations_match_by_code_or_name(read, tmp_path):
     path.write_text("location,location_name,population\n01,Alabama,5000000\n02,Alaska,700000\n")
     text = "date,location,cases\n2024-01-01,01,1\n2024-01-01,alaska,1\n2024-01-01,Mars,1\n"
     panel = read(text, locations=path)
-    assert panel.places == (Place("Alabama", 5e6), Place(), Place("Alaska", 7e5))
+    assert [(place.name, place.population) for place in panel.places] == [
+        ("Alabama", 5e6),
+        (None, None),
+        ("Alaska", 7e5),
+    ]
     assert "'Mars'" in panel.findings[0].seen

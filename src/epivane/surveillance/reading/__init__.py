@@ -1,8 +1,8 @@
 """Tables to a Panel.
 
-Each table passes through `shapes` (a date for every row, then the as-of cut), `regions` and
-`measures` (what the other columns mean), `duplicates`, `grid` and `cumulative`. `single` runs those
-steps, and `combining` joins the results.
+Each table passes through `shapes` (a date for every row, then the as-of cut), `indicators`,
+`measures`, `regions` and `strata` (what the other columns mean), `grid` and `counts`. `single` runs
+those steps, and `combining` joins the results. `vocabulary` holds every word that they know.
 """
 
 from epivane.surveillance.reading.covariates import Covariates, read_covariates

@@ -28,6 +28,8 @@ class _Frame:
     period: Period
 
     def fits(self, panel: Panel) -> bool:
+        if Period.MONTH in (panel.period, self.period):
+            return panel.period is self.period
         aligned = (panel.dates[0] - self.dates[0]).astype(int) % self.period.days == 0
         return panel.period is Period.DAY or (panel.period is self.period and bool(aligned))
 
@@ -35,7 +37,7 @@ class _Frame:
         """Move values here from the panel's grid. A week of new counts needs all its days."""
         if panel.period is not self.period and not cumulative:
             values = np.sum([lagged(values, days) for days in range(DAYS_PER_WEEK)], axis=0)
-        columns = (self.dates - panel.dates[0]).astype(int) // int(panel.period.days)
+        columns = np.array([panel.period.steps_to(panel.dates[0], day) for day in self.dates])
         position = {location: at for at, location in enumerate(panel.locations)}
         rows = np.array([position.get(location, -1) for location in self.locations])
         moved = take(values[rows], np.broadcast_to(columns, (len(rows), len(columns))))
@@ -85,6 +87,17 @@ def combine(panels: Sequence[Panel], add_duplicates: bool) -> Panel:
     )
 
 
+def beside(panel: Panel, other: Panel) -> Measure:
+    """The other panel's measure on this panel's regions and periods."""
+    frame = _Frame(panel.locations, panel.dates, panel.period)
+    if not frame.fits(other):
+        raise InputError(
+            f"The periods of the {other.measure.name} do not match those of the "
+            f"{panel.measure.name}."
+        )
+    return _join([(other, other.measure)], frame, add=False)
+
+
 def _renamed(panel: Panel, name: str) -> Panel:
     return replace(panel, measure=replace(panel.measure, name=name))
 
@@ -113,7 +126,7 @@ def _role(panel: Panel, first: Panel, frame: _Frame) -> tuple[str, list[Finding]
     if name == first.measure.name:
         return f"continues the {name} of {first.label}", []
     if not frame.fits(panel):
-        seen = f"The weeks of {panel.label} do not match the periods of {first.label}."
+        seen = f"The periods of {panel.label} do not match those of {first.label}."
         return "not used", [Finding(Kind.LEFT_OUT, seen, f"Its {name} are not used.")]
     role = f"gives {name} beside the {first.measure.name}"
     if panel.period is not frame.period:

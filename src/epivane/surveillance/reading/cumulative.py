@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epivane.arrays import Floats
+from epivane.errors import InputError
 from epivane.surveillance.reading.notes import Notes
 from epivane.surveillance.reading.vocabulary import CUMULATIVE, NEW, TOTAL
 from epivane.tables.table import quoted
@@ -15,6 +16,9 @@ _COUNTS_FALL_AT_LEAST = 0.25
 # With fewer changes the values say nothing, and with fewer than the second they prove nothing.
 _FEWEST_CHANGES = 5
 _CONVINCING_CHANGES = 60
+# Between those shares, the depth of the falls decides: corrections are slight, and noise is not.
+_DEEP_FALL = 0.05
+_CHANGES_TO_REFUSE = 20
 # Evenly spread regions show a table's habit as well as all of them do.
 _SAMPLE_REGIONS = 300
 
@@ -24,15 +28,20 @@ class _Evidence:
     changes: int
     falls: int
     falls_in_a_row: int
+    depth: float
+    """The median fall, as a share of the value before it."""
 
     @classmethod
     def of(cls, reported: Floats) -> "_Evidence":
         sample = reported[:: 1 + len(reported) // _SAMPLE_REGIONS]
         known = np.isfinite(sample)
-        steps = np.diff(sample[known])
-        steps = steps[(np.diff(np.nonzero(known)[0]) == 0) & (steps != 0)]
+        values = sample[known]
+        steps = np.diff(values)
+        changed = (np.diff(np.nonzero(known)[0]) == 0) & (steps != 0)
+        steps, before = steps[changed], values[:-1][changed]
         falls = steps < 0
-        return cls(len(steps), int(falls.sum()), int((falls[1:] & falls[:-1]).sum()))
+        depth = np.median(-steps[falls] / np.maximum(before[falls], 1)) if falls.any() else 0
+        return cls(len(steps), int(falls.sum()), int((falls[1:] & falls[:-1]).sum()), float(depth))
 
     @property
     def cumulative(self) -> bool | None:
@@ -42,20 +51,27 @@ class _Evidence:
         declining = self.falls_in_a_row >= max(self.falls / 2, 2)
         if declining or self.falls >= _COUNTS_FALL_AT_LEAST * self.changes:
             return False
-        return True if self.falls <= _TOTALS_FALL_AT_MOST * self.changes else None
+        if self.falls <= _TOTALS_FALL_AT_MOST * self.changes:
+            return True
+        return False if self.depth >= _DEEP_FALL and self.changes >= _CHANGES_TO_REFUSE else None
 
 
 def is_cumulative(
-    reported: Floats, name: str, notes: Notes, target: bool | None = None
+    reported: Floats, name: str, file: str, notes: Notes, target: bool | None = None
 ) -> tuple[bool, str]:
     """The verdict and its reason. A sibling with nothing to go by follows the `target`."""
     evidence = _Evidence.of(reported)
     values = evidence.cumulative
     behaviour = f"the values fall in {evidence.falls:,} of {evidence.changes:,} changes"
     convincing = evidence.changes >= _CONVINCING_CHANGES
-    named = _named_cumulative(name)
+    named = named_cumulative(name)
     if named is None and values is None and target is not None:
         return target, "like the other counts"
+    if named is None and values is None and evidence.changes >= _CHANGES_TO_REFUSE:
+        raise InputError(
+            f"{file}: {quoted(name)} may hold running totals with many corrections or rising new "
+            f"counts, as {behaviour}; give --cumulative or --incident."
+        )
     if named is None:
         verdict, reason = bool(values), behaviour
         doubtful = (values is None and evidence.changes > 0) or (verdict and not convincing)
@@ -78,7 +94,7 @@ def describe(cumulative: bool) -> str:
     return "cumulative totals" if cumulative else "new counts"
 
 
-def _named_cumulative(name: str) -> bool | None:
+def named_cumulative(name: str) -> bool | None:
     if CUMULATIVE.occur_in(name):
         return True
     if NEW.occur_in(name):

@@ -7,9 +7,9 @@ from epivane.arrays import Ints, Mask
 from epivane.errors import InputError
 from epivane.surveillance.calendar import to_date
 from epivane.surveillance.findings import Finding, Kind
+from epivane.surveillance.reading.hierarchy import Regions
 from epivane.surveillance.reading.notes import Notes
-from epivane.surveillance.reading.regions import Regions
-from epivane.surveillance.reading.shapes import Rows
+from epivane.surveillance.reading.rows import Rows
 from epivane.surveillance.reading.vocabulary import ROW_NUMBER, STRATUM
 from epivane.tables.numbers import looks_numeric
 from epivane.tables.table import quoted
@@ -79,6 +79,7 @@ def _conflict(rows: Rows, regions: Regions, first: int, second: int, target: str
         name = max(strata, key=STRATUM.occur_in)
         choice = f"{name}={'' if one[name] is None else one[name]}"
         remedy = f"they differ in {quoted(name)}, so choose with --where {choice!r}"
+        remedy += f" (it holds {listed(list(map(quoted, table.labels(name)[0])), 12)})"
         if not STRATUM.occur_in(name):
             remedy += f" or --region-column {name!r}"
     values = " and ".join(

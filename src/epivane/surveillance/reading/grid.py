@@ -1,83 +1,148 @@
 """Lay the rows' values out as regions x periods."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from epivane.arrays import Floats, Ints, Mask, latest_true, next_true
+from epivane.arrays import Floats, Ints, Mask
 from epivane.errors import InputError
-from epivane.surveillance.reading import duplicates
+from epivane.surveillance.reading import cells, duplicates, parts
 from epivane.surveillance.reading.cadence import Cadence
+from epivane.surveillance.reading.hierarchy import Regions
 from epivane.surveillance.reading.notes import Notes
-from epivane.surveillance.reading.regions import Regions
-from epivane.surveillance.reading.shapes import Rows
-from epivane.surveillance.reading.vocabulary import TOTAL_LABEL
+from epivane.surveillance.reading.rows import Rows, Shape
 from epivane.surveillance.versions import Versions
 
 # 800 MB of floats: every US county, daily, for over eighty years.
 MAX_CELLS = 100_000_000
-# A row within this share of the sum of a country's provinces is their total.
-_TOTAL_TOLERANCE = 0.02
-# Below this, a match could be chance.
-_SMALLEST_TOTAL = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
-    """Where each row goes. Every measure of a table shares it."""
+class Layout:
+    """Where each row goes. A strand is one of the regions' series, or one stratum of it."""
 
     rows: Rows
     regions: Regions
     cadence: Cadence
+    strands: Ints
+    """Each row's strand."""
+    strand_series: Ints | None = None
+    """Each strand's series, where strata are added up."""
+
+    @classmethod
+    def of(
+        cls, rows: Rows, regions: Regions, cadence: Cadence, strata: tuple[str, ...] = ()
+    ) -> "Layout":
+        layout = cls(rows, regions, cadence, regions.series)
+        if strata:
+            groups, codes = cells.combinations(rows.table, list(strata))
+            pairs, strands = cells.distinct(regions.series * np.int64(len(groups)) + codes)
+            layout = cls(rows, regions, cadence, strands, pairs // len(groups))
+        check_size(rows.table.name, *layout.shape)
+        if rows.versions is not None and layout.has_parts:
+            remedy = "--where" if strata else f"--region-column {regions.columns[-1]!r}"
+            raise InputError(
+                f"{rows.table.name} has data versions of groups or provinces, which are not "
+                f"added up; give {remedy}."
+            )
+        return layout
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        strands = self.regions.owner if self.strand_series is None else self.strand_series
+        return len(strands), len(self.cadence.dates)
+
+    @property
+    def has_parts(self) -> bool:
+        return self.strand_series is not None or self.regions.parts is not None
+
+    @cached_property
+    def places(self) -> Ints:
+        """Each row's position in the flattened strands x periods."""
+        places: Ints = np.multiply(self.strands, self.shape[1], dtype=np.int64)
+        places += self.cadence.positions
+        return places
+
+    @cached_property
+    def keys(self) -> Ints:
+        """Equal for rows of one strand, period and version."""
+        if self.rows.versions is None:
+            return self.places
+        versions = self.rows.versions.view(np.int64)
+        keys: Ints = self.places * (np.ptp(versions) + 1) + (versions - versions.min())
+        return keys
+
+    @cached_property
+    def listed(self) -> Mask:
+        """Strands x periods: whether a row exists."""
+        listed = np.zeros(self.shape, dtype=bool)
+        listed.ravel()[self.places] = True
+        return listed
+
+    @cached_property
+    def has_clashes(self) -> bool:
+        if self.rows.versions is None:
+            return np.count_nonzero(self.listed) < len(self.places)
+        return bool(duplicates.shared_keys(self.keys).any())
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A layout with its clashes settled. Every measure of a table shares it."""
+
+    layout: Layout
     kept: Ints | slice
     """One row for each cell and version."""
     sums: Ints | None = None
     """For every row, the position in `kept` to which it is added."""
 
     def fill(self, values: Floats) -> tuple[Floats, Versions | None]:
+        """Strands x periods."""
+        layout, kept = self.layout, self.kept
         if self.sums is None:
-            values = values[self.kept]
+            values = values[kept]
         else:
             known = np.bincount(self.sums, np.isfinite(values)) > 0
             values = np.where(known, np.bincount(self.sums, np.nan_to_num(values)), np.nan)
-        series, period = self.regions.series[self.kept], self.cadence.positions[self.kept]
-        shape = (len(self.regions.owner), len(self.cadence.dates))
-        if self.rows.versions is not None:
-            versions = Versions.from_rows(series, period, self.rows.versions[self.kept], values)
-            return versions.latest(shape), versions
-        reported = np.full(shape, np.nan)
-        reported[series, period] = values
-        if self.regions.parts is None:
-            return reported, None
-        listed = np.zeros(shape, dtype=bool)
-        listed[series, period] = True
-        return _add_parts(reported, listed, self.regions.owner, self.regions.parts), None
+        if layout.rows.versions is not None:
+            where = layout.strands[kept], layout.cadence.positions[kept]
+            versions = Versions.from_rows(*where, layout.rows.versions[kept], values)
+            return versions.latest(layout.shape), versions
+        reported = np.full(layout.shape, 0.0 if layout.rows.shape is Shape.CASE_LIST else np.nan)
+        reported.ravel()[layout.places[kept]] = values
+        return reported, None
+
+    def by_region(self, values: Floats, absent_is_zero: bool) -> Floats:
+        """Add strands up to regions x periods."""
+        layout, regions = self.layout, self.layout.regions
+        if not layout.has_parts:
+            return values
+        listed = layout.listed
+        if absent_is_zero:
+            values = np.where(listed, values, 0)
+        if layout.strand_series is not None:
+            values, listed = parts.add_up(values, listed, layout.strand_series, len(regions.owner))
+        if regions.parts is None:
+            return values
+        once = parts.counted_once(values, regions)
+        owners = len(regions.locations)
+        return parts.add_up(values[once], listed[once], regions.owner[once], owners)[0]
 
 
-def lay_out(
-    rows: Rows, regions: Regions, cadence: Cadence, target: str, add_duplicates: bool, notes: Notes
-) -> Grid:
-    name = rows.table.name
-    check_size(name, len(regions.owner), len(cadence.dates))
-    keys = regions.series * np.int64(len(cadence.dates)) + cadence.positions
-    if rows.versions is not None:
-        if regions.parts is not None:
-            raise InputError(
-                f"{name} has data versions of provinces, which are not added up; "
-                f"give --region-column {regions.columns[-1]!r}."
-            )
-        versions = rows.versions.view(np.int64)
-        keys = keys * (np.ptp(versions) + 1) + (versions - versions.min())
+def settle_clashes(layout: Layout, target: str, add_duplicates: bool, notes: Notes) -> Grid:
+    if not layout.has_clashes:
+        return Grid(layout, slice(None))
+    rows, regions, keys = layout.rows, layout.regions, layout.keys
     shared = duplicates.shared_keys(keys)
-    if not shared.any():
-        return Grid(rows, regions, cadence, slice(None))
-    if add_duplicates:
+    if rows.shape is not Shape.CASE_LIST:
+        if not add_duplicates:
+            repeats = duplicates.find_repeats(rows, regions, keys, shared, target, notes)
+            return Grid(layout, np.flatnonzero(~repeats))
         done = "They are added up, as --add-duplicates asks."
         duplicates.report(rows, regions, shared, "several rows", done, notes)
-        _, first, sums = np.unique(keys, return_index=True, return_inverse=True)
-        return Grid(rows, regions, cadence, first, sums)
-    repeats = duplicates.find_repeats(rows, regions, keys, shared, target, notes)
-    return Grid(rows, regions, cadence, np.flatnonzero(~repeats))
+    _, first, sums = np.unique(keys, return_index=True, return_inverse=True)
+    return Grid(layout, first, sums)
 
 
 def check_size(name: str, regions: int, periods: int) -> None:
@@ -86,25 +151,3 @@ def check_size(name: str, regions: int, periods: int) -> None:
             f"{name} spans {regions:,} regions and {periods:,} periods, over the limit of "
             f"{MAX_CELLS:,} cells; check --region-column and the years, or narrow it with --where."
         )
-
-
-def _add_parts(values: Floats, listed: Mask, owner: Ints, parts: tuple[str, ...]) -> Floats:
-    """A sum is a gap while one of its parts has a gap, since it would pass for a fall."""
-    known = np.isfinite(values)
-    expected = (latest_true(known) >= 0) & (next_true(listed) < values.shape[1])
-    sums = np.full((int(owner.max()) + 1, values.shape[1]), np.nan)
-    for region in range(len(sums)):
-        members = _without_double_counts(np.flatnonzero(owner == region), values, parts)
-        complete = known[members].any(axis=0) & ~(expected[members] & ~known[members]).any(axis=0)
-        sums[region, complete] = np.nansum(values[members], axis=0)[complete]
-    return sums
-
-
-def _without_double_counts(members: Ints, values: Floats, parts: tuple[str, ...]) -> Ints:
-    """A country's unnamed row is either its mainland or the total of its provinces."""
-    sizes = np.nansum(values[members], axis=1)
-    for member, size in zip(members, sizes, strict=True):
-        matches = abs(sizes.sum() - 2 * size) <= _TOTAL_TOLERANCE * size and size >= _SMALLEST_TOTAL
-        if TOTAL_LABEL.make_up(parts[member]) or (not parts[member] and matches):
-            return np.array([member])
-    return members

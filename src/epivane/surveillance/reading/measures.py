@@ -2,31 +2,25 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from epivane.errors import InputError
+from epivane.surveillance.calendar import DAYS_PER_WEEK
+from epivane.surveillance.reading import cells
 from epivane.surveillance.reading import vocabulary as terms
-from epivane.surveillance.reading.regions import names_places
-from epivane.surveillance.reading.shapes import Rows
-from epivane.surveillance.reading.vocabulary import MEASURES, measure_named, words
+from epivane.surveillance.reading.errors import NoCountsError, NoSuchMeasureError
+from epivane.surveillance.reading.regions import describes_rows
+from epivane.surveillance.reading.rows import Rows, Shape
+from epivane.surveillance.reading.vocabulary import MEASURES, measure_named, narrowing_words, words
 from epivane.tables import Table
-from epivane.tables.numbers import looks_numeric
 from epivane.tables.table import folded, quoted
 from epivane.wording import choices, listed
 
 NAMELESS = "counts"
-_NEUTRAL = (terms.COUNT, terms.NEW, terms.CUMULATIVE, terms.TOTAL, terms.FILLER)
-_OTHER_ROLES = (
-    terms.NOT_A_COUNT,
-    terms.POPULATION,
-    terms.LATITUDE,
-    terms.LONGITUDE,
-    terms.CODE,
-    terms.ROW_NUMBER,
-    terms.YEAR,
-)
-
-
-class NoSuchMeasureError(InputError):
-    """The table has nothing that --value-column could mean."""
+# A column with under this share of a rival's cells was abandoned, however well it is named.
+_ABANDONED_SHARE = 0.1
+# Between equally good names, this share is enough to lose.
+_SPARSER_SHARE = 0.6
 
 
 @dataclass(frozen=True)
@@ -37,14 +31,18 @@ class Counted:
     measure: str
 
 
-def find_measures(rows: Rows, typed: str | None, context: str) -> list[Counted]:
-    """The target, then its siblings. `context` may name a measure that its column does not."""
+def find_measures(rows: Rows, typed: str | None) -> list[Counted]:
+    """The target, then its siblings."""
     table = rows.table
-    if rows.cells_column:
-        by_measure = {measure_named(context) or NAMELESS: [rows.cells_column]}
+    if rows.shape is Shape.CASE_LIST:
+        by_measure = {"cases": [table.columns[-1]]}
+    elif rows.cells_column:
+        measure = _measure_of(rows.cells_column, rows)
+        usable = typed or measure != NAMELESS or cells.could_be_counts(table, rows.cells_column)
+        by_measure = {measure: [rows.cells_column]} if usable else {}
     else:
-        by_measure = _candidates(table, context)
-    target = _typed(table, typed, by_measure, context) if typed else _default(table, by_measure)
+        by_measure = _candidates(rows)
+    target = _typed(rows, typed, by_measure) if typed else _default(rows, by_measure)
     siblings = [
         Counted(columns[0], measure)
         for measure, columns in by_measure.items()
@@ -53,44 +51,76 @@ def find_measures(rows: Rows, typed: str | None, context: str) -> list[Counted]:
     return [target, *(sibling for sibling in siblings if sibling.column != target.column)]
 
 
-def _measure_of(column: str, context: str) -> str:
-    if terms.NOT_A_COUNT.occur_in(column):
+def rank(name: str) -> tuple[int, bool, bool, bool]:
+    """Lower is better: plainly named, and new rather than totals."""
+    totals = terms.CUMULATIVE.occur_in(name) or terms.TOTAL.occur_in(name)
+    return narrowing_words(name), not measure_named(name), not terms.NEW.occur_in(name), totals
+
+
+def _measure_of(column: str, rows: Rows) -> str:
+    """An indicator's value, or else the file's name, may name what the column does not."""
+    if terms.names_no_count(column):
         return column
+    if rows.subject and not narrowing_words(column):
+        if terms.names_no_count(rows.subject):
+            return NAMELESS
+        if measure := measure_named(rows.subject):
+            return measure
     if measure := measure_named(column):
         return measure
-    return column if _unexplained(column) else measure_named(context) or NAMELESS
+    return column if narrowing_words(column) else measure_named(rows.table.name) or NAMELESS
 
 
-def _unexplained(column: str) -> int:
-    """How many words narrow the meaning, as 'probable' does in 'new probable cases'."""
-    known = (*_NEUTRAL, *MEASURES.values())
-    return sum(not any(word in group for group in known) for word in words(column))
-
-
-def _candidates(table: Table, context: str) -> dict[str, list[str]]:
-    """For each measure the columns that fit it best: plainly named, and new rather than totals."""
-    ranked: dict[str, dict[tuple[int, bool, bool, bool], list[str]]] = {}
+def _candidates(rows: Rows) -> dict[str, list[str]]:
+    """For each measure the columns that fit it best."""
+    table = rows.table
+    found: dict[str, list[str]] = {}
     for column in table.columns:
-        named = measure_named(column) is not None
-        if any(role.occur_in(column) for role in _OTHER_ROLES) or names_places(column):
+        if describes_rows(column) or terms.names_no_count(column) or _is_rolling(rows, column):
             continue
-        calendar = (terms.DATE, terms.WEEK, terms.SEASON, terms.STRATUM)
-        if not named and any(role.make_up(column) for role in calendar):
-            continue
+        named, narrowed = measure_named(column) is not None, narrowing_words(column) > 0
         # A plainly named column is meant even when its cells are bad; they are reported later.
-        if (_unexplained(column) or not named) and not looks_numeric(table, column):
+        if (narrowed or not named) and not cells.holds_numbers(table, column):
             continue
-        totals = terms.CUMULATIVE.occur_in(column) or terms.TOTAL.occur_in(column)
-        rank = (_unexplained(column), not named, not terms.NEW.occur_in(column), totals)
-        ranked.setdefault(_measure_of(column, context), {}).setdefault(rank, []).append(column)
-    return {measure: ranks[min(ranks)] for measure, ranks in sorted(ranked.items())}
+        if narrowed and not cells.could_be_counts(table, column):
+            continue
+        found.setdefault(_measure_of(column, rows), []).append(column)
+    return {measure: _best(table, columns) for measure, columns in sorted(found.items())}
 
 
-def _typed(table: Table, typed: str, by_measure: dict[str, list[str]], context: str) -> Counted:
+def _is_rolling(rows: Rows, column: str) -> bool:
+    """'Weekly cases' given for every day are sums over the last week."""
+    if not terms.WEEKLY.occur_in(column) or rows.period is not None:
+        return False
+    days = np.unique(rows.days[rows.table.frame[column].is_not_null().to_numpy()])
+    return len(days) > DAYS_PER_WEEK and bool(np.median(np.diff(days).astype(int)) == 1)
+
+
+def _best(table: Table, columns: list[str]) -> list[str]:
+    if len(columns) == 1:
+        return columns
+    columns = _fuller(table, columns, _ABANDONED_SHARE)
+    # Beside a number of cases, a 'new case' of 0 or 1 is a flag.
+    numbers = [c for c in columns if terms.COUNT.occur_in(c) and not cells.holds_flags(table, c)]
+    if any(not rank(column)[-1] for column in numbers):
+        columns = [column for column in columns if not cells.holds_flags(table, column)]
+    best = min(map(rank, columns))
+    return _fuller(table, [column for column in columns if rank(column) == best], _SPARSER_SHARE)
+
+
+def _fuller(table: Table, columns: list[str], share: float) -> list[str]:
+    fullest = max(cells.filled(table, column) for column in columns)
+    return [column for column in columns if cells.filled(table, column) >= share * fullest]
+
+
+def _typed(rows: Rows, typed: str, by_measure: dict[str, list[str]]) -> Counted:
+    table = rows.table
     if column := table.find(typed):
-        return Counted(column, _measure_of(column, context))
+        is_list = rows.shape is Shape.CASE_LIST
+        return Counted(column, "cases" if is_list else _measure_of(column, rows))
     measure = None if len(words(typed)) > 1 else measure_named(typed)
-    if measure and measure in by_measure and folded(typed) in (measure, *words(context)):
+    spoken = words(f"{rows.subject or ''} {table.name}")
+    if measure and measure in by_measure and folded(typed) in (measure, *spoken):
         return _only(table, measure, by_measure[measure])
     raise NoSuchMeasureError(
         f"{table.name} has no column {quoted(typed)} for --value-column. "
@@ -98,18 +128,36 @@ def _typed(table: Table, typed: str, by_measure: dict[str, list[str]], context: 
     )
 
 
-def _default(table: Table, by_measure: dict[str, list[str]]) -> Counted:
+def _default(rows: Rows, by_measure: dict[str, list[str]]) -> Counted:
+    table = rows.table
     for measure in ("cases", NAMELESS):
         if measure in by_measure:
             return _only(table, measure, by_measure[measure])
     columns = [column for columns in by_measure.values() for column in columns]
     if not columns:
+        raise _no_counts(rows)
+    if len(columns) > 1:
+        columns += [c for c in table.columns if terms.is_stock(c) and cells.holds_numbers(table, c)]
         raise InputError(
-            f"{table.name} has no column of counts among "
-            f"{listed([quoted(column) for column in table.columns])}; add one (rows of single "
-            "cases must be counted by date first), or name it with --value-column."
+            f"{table.name} has no column of new cases, but counts in "
+            f"{listed([quoted(column) for column in columns], 12)}; choose one with --value-column."
         )
-    return _only(table, next(iter(by_measure)), columns)
+    return Counted(columns[0], next(iter(by_measure)))
+
+
+def _no_counts(rows: Rows) -> NoCountsError:
+    table = rows.table
+    if rows.cells_column:
+        return NoCountsError(
+            f"{table.name} has no counts: {rows.origin(rows.cells_column)} hold fractions or "
+            "negative numbers, as rates and indices do; give a file of counts, or "
+            f"--value-column {rows.cells_column!r} to read them all the same."
+        )
+    return NoCountsError(
+        f"{table.name} has no column of counts among "
+        f"{listed([quoted(column) for column in table.columns], 12)} (rates, averages and numbers "
+        "currently ill are not new counts); add one, or name it with --value-column."
+    )
 
 
 def _only(table: Table, measure: str, columns: list[str]) -> Counted:

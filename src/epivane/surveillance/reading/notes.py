@@ -15,6 +15,11 @@ class Notes:
         earlier = self.understood.get(label)
         self.understood[label] = f"{earlier}; {description}" if earlier else description
 
+    def lines(self) -> tuple[tuple[str, str], ...]:
+        """The descriptions, with how the table is stored and laid out first."""
+        first = ("Format", "Shape")
+        return tuple(sorted(self.understood.items(), key=lambda line: line[0] not in first))
+
     def assumed(self, seen: str, done: str) -> None:
         self.findings.append(Finding(Kind.ASSUMED, seen, done))
 

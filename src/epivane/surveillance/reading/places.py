@@ -13,14 +13,17 @@ from epivane.errors import InputError
 from epivane.surveillance.findings import Finding, Kind
 from epivane.surveillance.panel import Panel, Place, Source
 from epivane.surveillance.reading import vocabulary
+from epivane.surveillance.reading.grid import Layout
+from epivane.surveillance.reading.hierarchy import Regions
 from epivane.surveillance.reading.notes import Notes
-from epivane.surveillance.reading.regions import Regions, names_places
-from epivane.surveillance.reading.shapes import Rows
+from epivane.surveillance.reading.regions import names_places
 from epivane.tables import Table
 from epivane.tables.numbers import read_numbers
 from epivane.tables.table import as_text, folded, quoted
 from epivane.wording import counted, listed
 
+# Estimates for a whole and for its parts may date from different years.
+_SAME_POPULATION = 0.05
 _NUMBERS = {
     "population": (vocabulary.POPULATION, 0.0, 2e10),
     "lat": (vocabulary.LATITUDE, -90.0, 90.0),
@@ -33,7 +36,8 @@ def place_columns(table: Table) -> dict[str, str]:
     found = {}
     for column in reversed(table.columns):
         # 'popData2019' is a population; 'population_density' and 'long_covid' are not.
-        words = [word for word in vocabulary.words(column) if not word.isdigit() and word != "data"]
+        words = [word for word in vocabulary.words(column) if not word.isdigit()]
+        words = [word for word in words if word not in ("data", "estimated", "total")]
         for field, (terms, _, _) in _NUMBERS.items():
             if len(words) == 1 and words[0] in terms:
                 found[field] = column
@@ -43,13 +47,13 @@ def place_columns(table: Table) -> dict[str, str]:
     return found
 
 
-def places_in_rows(rows: Rows, regions: Regions, notes: Notes) -> tuple[Place, ...]:
+def places_in_rows(layout: Layout, notes: Notes) -> tuple[Place, ...]:
     """Take each fact from the latest row that has it."""
-    table = rows.table
+    regions, table = layout.regions, layout.rows.table
     facts: list[dict[str, float | str]] = [{} for _ in regions.locations]
     columns = dict(sorted(place_columns(table).items()))
     for field, column in columns.items():
-        latest = _latest_rows(rows, regions, column)
+        latest = _latest_rows(layout, column)
         cells = replace(table, frame=table.frame[latest], lines=table.lines[latest])
         series = regions.series[latest]
         if field == "country":
@@ -64,20 +68,31 @@ def places_in_rows(rows: Rows, regions: Regions, notes: Notes) -> tuple[Place, .
                 "The column is not used.",
             )
             continue
+        if field == "population" and layout.strand_series is not None:
+            series, values = _over_strata(series, values)
         for region, value in _by_region(field, values, series, regions).items():
             facts[region][field] = value
         notes.say("Places", f"{field} from column {quoted(column)}")
     return tuple(_place(known) for known in facts)
 
 
-def _latest_rows(rows: Rows, regions: Regions, column: str) -> Ints:
-    """For each series, the last dated row in which `column` is filled."""
+def _latest_rows(layout: Layout, column: str) -> Ints:
+    """For each strand, the last dated row in which `column` is filled."""
+    rows = layout.rows
     present = np.flatnonzero(rows.table.frame[column].is_not_null().to_numpy())
     candidates = pl.DataFrame(
-        {"row": present, "series": regions.series[present], "day": rows.days[present]}
+        {"row": present, "series": layout.strands[present], "day": rows.days[present]}
     )
     newest = candidates.group_by("series").agg(pl.col("row").get(pl.col("day").arg_max()))
     return newest.sort("series")["row"].to_numpy()
+
+
+def _over_strata(series: Ints, values: Floats) -> tuple[Ints, Floats]:
+    """Each stratum has its own population, unless all repeat that of the whole."""
+    column = pl.col("value").drop_nans()
+    whole = pl.when(column.n_unique() == 1).then(column.first()).otherwise(column.sum())
+    found = pl.DataFrame({"series": series, "value": values}).group_by("series").agg(whole)
+    return found["series"].to_numpy(), found["value"].to_numpy()
 
 
 def _by_region(field: str, values: Floats, series: Ints, regions: Regions) -> dict[int, float]:
@@ -89,11 +104,22 @@ def _by_region(field: str, values: Floats, series: Ints, regions: Regions) -> di
         if not part or (np.isfinite(value) and value != 0):
             found.setdefault(int(regions.owner[member]), {})[part] = float(value)
     if field == "population":
-        return {region: sum(parts.values()) for region, parts in found.items()}
+        return {region: _population(parts, regions) for region, parts in found.items()}
     return {
         region: parts.get("", float(np.median(list(parts.values()))))
         for region, parts in found.items()
     }
+
+
+def _population(parts: dict[str, float], regions: Regions) -> float:
+    """A row for the whole region is not added to those of its parts."""
+    total = float(np.nansum(list(parts.values())))
+    for part, size in parts.items():
+        rest = total - size
+        is_whole = math.isclose(size, rest, rel_tol=_SAME_POPULATION) or not regions.are_countries
+        if vocabulary.TOTAL_LABEL.make_up(part) or (not part and size >= rest / 2 and is_whole):
+            return size
+    return total
 
 
 def _numbers(table: Table, field: str, column: str) -> Floats:

@@ -7,10 +7,9 @@ from epivane.errors import InputError
 from epivane.surveillance.gazetteer import with_known_places
 from epivane.surveillance.panel import Panel
 from epivane.surveillance.reading.combining import combine
-from epivane.surveillance.reading.measures import NoSuchMeasureError
+from epivane.surveillance.reading.errors import NoSuchMeasureError, NothingKnownError
 from epivane.surveillance.reading.options import ReadOptions
 from epivane.surveillance.reading.places import with_locations
-from epivane.surveillance.reading.shapes import NothingKnownError
 from epivane.surveillance.reading.single import read_single
 from epivane.tables import Table, TableSource, read_table
 

@@ -3,54 +3,48 @@
 Nothing after this module sees a row that was unknown on the as-of date.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from epivane.arrays import Dates, Mask
+from epivane.arrays import Dates
 from epivane.errors import InputError
+from epivane.surveillance.calendar import Period
+from epivane.surveillance.reading import cells
+from epivane.surveillance.reading.case_list import case_rows, lists_cases
+from epivane.surveillance.reading.errors import NoCountsError, NothingKnownError
 from epivane.surveillance.reading.notes import Notes
 from epivane.surveillance.reading.options import ReadOptions
+from epivane.surveillance.reading.periods import month_ends
+from epivane.surveillance.reading.rows import Rows, Shape, without
 from epivane.surveillance.reading.timeline import Timeline, find_timeline, version_column
-from epivane.surveillance.reading.vocabulary import TOTAL_LABEL
+from epivane.surveillance.reading.vocabulary import TOTAL_LABEL, UNKNOWN_LABEL
+from epivane.surveillance.reading.wide import dates_across, without_remarks
 from epivane.tables import Table
-from epivane.tables.dates import looks_like_date, parse_dates, read_dates
-from epivane.tables.table import as_text, column_names, quoted
+from epivane.tables.dates import read_dates
+from epivane.tables.table import as_text, quoted
 from epivane.wording import counted
 
 
-class NothingKnownError(InputError):
-    """All of a table lies after the as-of date."""
-
-
-@dataclass(frozen=True, eq=False)
-class Rows:
-    """A long table in which every row has a date."""
-
-    table: Table
-    """Without the columns that gave the dates and the versions."""
-    days: Dates
-    versions: Dates | None = None
-    ends_weeks: bool = False
-    cells_column: str | None = None
-    """The column made of a wide table's cells. The file has no name for it."""
-
-    def filter(self, kept: Mask) -> "Rows":
-        if kept.all():
-            return self
-        versions = None if self.versions is None else self.versions[kept]
-        return replace(self, table=self.table.filter(kept), days=self.days[kept], versions=versions)
-
-
-def dated_rows(table: Table, options: ReadOptions, notes: Notes) -> Rows:
-    across = [column for column in table.columns if looks_like_date(column)]
-    if len(across) > 1 and not options.date_column:
-        rows = _from_dates_across(table, across, options, notes)
-    else:
-        rows = _from_long(table, options, notes)
+def dated_rows(table: Table, options: ReadOptions, notes: Notes, of_counts: bool = True) -> Rows:
+    """Without `of_counts`, rows are never taken for single cases."""
+    rows = dates_across(table, options, notes) or _dates_down(table, options, of_counts, notes)
     rows = _with_versions(rows, version_column(table, options), options, notes)
+    rows = _known(rows, options)
+    if rows.period is None and rows.shape is not Shape.CASE_LIST and _are_months(rows.days):
+        notes.say("Dates", "one for each month, so each is moved to the month's last day")
+        rows = _known(replace(rows, days=month_ends(rows.days), period=Period.MONTH), options)
+    if options.as_of is not None:
+        notes.say("As of", f"{options.as_of}: only what was known before that day is read")
+    return without_remarks(rows, notes)
+
+
+def _known(rows: Rows, options: ReadOptions) -> Rows:
+    name = rows.table.name
     if options.as_of is None:
+        if not len(rows.days):
+            raise InputError(f"{name} has no row with a date; check --date-column.")
         return rows
     cut = np.datetime64(options.as_of, "D")
     known = rows.days < cut
@@ -58,84 +52,86 @@ def dated_rows(table: Table, options: ReadOptions, notes: Notes) -> Rows:
         known &= rows.versions <= cut
     if not known.any():
         raise NothingKnownError(
-            f"{table.name} has no counts that were known before {cut}; give a later --as-of."
+            f"{name} has no counts that were known before {cut}; give a later --as-of."
         )
-    notes.say("As of", f"{cut}: only what was known before that day is read")
     return rows.filter(known)
 
 
-def _from_long(table: Table, options: ReadOptions, notes: Notes) -> Rows:
-    notes.say("Shape", "long, a row for each date")
-    timeline = find_timeline(table, options, notes)
+def _are_months(days: Dates) -> bool:
+    """Whether all dates take one place in their months, and some months follow each other."""
+    if not _at_one_place_in_month(days[cells.spread(len(days))]):
+        return False
+    steps = np.diff(np.unique(days).astype("datetime64[M]")).astype(int)
+    return bool((steps == 1).any()) and _at_one_place_in_month(days)
+
+
+def _at_one_place_in_month(days: Dates) -> bool:
+    into_month = days - days.astype("datetime64[M]")
+    return bool((into_month == into_month[0]).all() or (days == month_ends(days)).all())
+
+
+def _dates_down(table: Table, options: ReadOptions, of_counts: bool, notes: Notes) -> Rows:
+    of_cases = of_counts and lists_cases(table, options)
+    timeline = find_timeline(table, options, of_cases, notes)
+    if of_cases:
+        return case_rows(table, timeline, options, notes)
+    rows = Rows(without(table, timeline.columns), timeline.days, period=timeline.period)
+    if not rows.table.columns:
+        raise NoCountsError(f"{table.name} has dates but no counts; add a column of counts.")
     undated = np.isnat(timeline.days)
-    if undated.any():
-        _excuse_undated(table.filter(undated), timeline, notes)
-    table = replace(table, frame=table.frame[_other_columns(table, timeline.columns)])
-    if not table.columns:
-        raise InputError(f"{table.name} has dates but no counts; add a column of counts.")
-    return Rows(table, timeline.days, ends_weeks=timeline.ends_weeks).filter(~undated)
+    if not undated.any():
+        return rows
+    _excuse_undated(table.filter(undated), timeline, notes)
+    return rows.filter(~undated)
 
 
 def _excuse_undated(undated: Table, timeline: Timeline, notes: Notes) -> None:
-    """Notes, sums and repeated headers may lack a date. A count may not."""
-    texts = []
-    for row, cells in enumerate(pl.DataFrame(map(as_text, undated.frame)).iter_rows()):
-        filled = [cell for cell in cells if cell]
-        written = [cells[undated.columns.index(column)] or "" for column in timeline.columns]
+    """Notes, sums and repeated headers may lack a date. A count must say that it has none."""
+    texts, unknown = [], []
+    positions = [undated.columns.index(column) for column in timeline.columns]
+    for row, entries in enumerate(pl.DataFrame(map(as_text, undated.frame)).iter_rows()):
+        filled = [cell for cell in entries if cell] or [" "]
+        written = [entries[position] or "" for position in positions]
         is_note = not any(cell[0].isdigit() for cell in filled) or filled[0].startswith("#")
-        is_note |= len(filled) == 1 and bool(cells[0]) and any(map(str.isalpha, filled[0]))
-        is_sum = any(map(TOTAL_LABEL.make_up, written if any(written) else filled))
-        if not (is_note or is_sum):
+        is_note |= len(filled) == 1 and bool(entries[0]) and any(map(str.isalpha, filled[0]))
+        if is_note or any(map(TOTAL_LABEL.make_up, written if any(written) else filled)):
+            texts.append(" ".join(filled))
+        elif any(map(UNKNOWN_LABEL.make_up, written)):
+            unknown.append(row)
+        else:
             what = f"{quoted(' '.join(written))} is not a date" if any(written) else "it is empty"
             raise InputError(
                 f"{undated.place(row)}: column {quoted(timeline.columns[-1])} should date the row, "
                 f"but {what}; correct it (check --day-first or --month-first), or remove the row."
             )
-        texts.append(" ".join(filled))
-    notes.left_out(
-        f"{undated.name} has {counted(len(texts), 'row')} of notes or sums with no date, "
-        f"such as {quoted(texts[0])}.",
-        "Such rows are left out.",
-    )
-
-
-def _from_dates_across(table: Table, across: list[str], options: ReadOptions, notes: Notes) -> Rows:
-    parsed = parse_dates(across, f"{table.name}, header", options.day_first)
-    others = _other_columns(table, tuple(across))
-    unread = [name for name, day in zip(across, parsed.days, strict=True) if np.isnat(day)]
-    unread += [name for name in others if name[0].isdigit() and name not in table.columns[:1]]
-    if unread:
-        raise InputError(
-            f"{table.name}: {quoted(unread[0])} in the header is not a date, or repeats one; "
-            "correct it (check --day-first or --month-first), or remove the column."
+    if texts:
+        notes.left_out(
+            f"{undated.name} has {counted(len(texts), 'row')} of notes or sums with no date, "
+            f"such as {quoted(texts[0])}.",
+            "Such rows are left out.",
         )
-    notes.say("Shape", "wide, a column for each date")
-    notes.say("Dates", ", ".join(filter(None, ("in the header", parsed.order))))
-    cells_column = column_names([*others, "value"])[-1]
-    repeated = np.tile(np.arange(table.frame.height), len(across))
-    cells = pl.concat([as_text(table.frame[column]) for column in across], rechunk=True)
-    frame = pl.DataFrame(
-        [*(table.frame[c].gather(repeated) for c in others), cells.alias(cells_column)]
-    )
-    long = replace(table, frame=frame, lines=table.lines[repeated])
-    return Rows(long, np.repeat(parsed.days, table.frame.height), cells_column=cells_column)
+    if unknown:
+        notes.left_out(
+            f"{undated.name} has {counted(len(unknown), 'row')} whose date is given as unknown, "
+            f"first on {undated.line_noun} {undated.lines[unknown[0]]}.",
+            "Their counts are left out.",
+        )
 
 
 def _with_versions(rows: Rows, column: str | None, options: ReadOptions, notes: Notes) -> Rows:
     if column is None:
         return rows
     table = rows.table
-    versions = read_dates(table, column, options.day_first).days
+    versions = read_dates(table, column, options.day_first, numbers_are_dates=True).days
     if (undated := np.isnat(versions)).any():
         raise InputError(
             f"{table.place(int(undated.argmax()))}: column {quoted(column)} holds no date; "
             "give every row the day on which its version was published."
         )
+    if rows.shape is Shape.CASE_LIST:
+        raise InputError(
+            f"{table.name} lists single cases in several versions, in column {quoted(column)}; "
+            "keep one version and remove the column."
+        )
     notes.say("Versions", f"column {quoted(column)} gives the day on which each was published")
-    table = replace(table, frame=table.frame[_other_columns(table, (column,))])
-    return replace(rows, table=table, versions=versions)
-
-
-def _other_columns(table: Table, used: tuple[str, ...]) -> list[str]:
-    unwanted = set(used)
-    return [column for column in table.columns if column not in unwanted]
+    return replace(rows, table=without(table, [column]), versions=versions)

@@ -7,19 +7,22 @@ import numpy as np
 
 from epivane.arrays import Dates
 from epivane.errors import InputError
-from epivane.surveillance.calendar import DAYS_PER_WEEK
-from epivane.surveillance.reading import vocabulary
+from epivane.surveillance.calendar import DAYS_PER_WEEK, Period
+from epivane.surveillance.reading import cells, vocabulary
 from epivane.surveillance.reading.notes import Notes
 from epivane.surveillance.reading.options import ReadOptions
-from epivane.surveillance.reading.vocabulary import DATE, END, START, UPDATED, WEEK, YEAR
-from epivane.surveillance.reading.weeks import date_weeks, parse_week
+from epivane.surveillance.reading.periods import are_days_of_one_month, date_labels, parse_label
+from epivane.surveillance.reading.vocabulary import DATE, END, MONTH, START, WEEK, YEAR, words
+from epivane.surveillance.reading.weeks import WeekClues
 from epivane.tables import Table
-from epivane.tables.dates import looks_like_date, read_dates
-from epivane.tables.table import as_text, quoted
+from epivane.tables.dates import looks_like_date, parse_dates, read_dates
+from epivane.tables.month_names import month_number
+from epivane.tables.table import quoted
 from epivane.wording import listed
 
-# Enough cells to tell a column of dates from any other.
-_SAMPLE_CELLS = 30
+# Spreadsheet serial days from 1970 to 2079, and Unix times in seconds or finer from 1973 on.
+_SERIAL_DAYS = (25_569, 65_380)
+_FIRST_UNIX_TIME = 1e8
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,119 +30,162 @@ class Timeline:
     days: Dates
     """The last day of each row's period; NaT where the row has none."""
     columns: tuple[str, ...]
-    ends_weeks: bool = False
-    """Whether the file itself says that rows are weeks, and where they end."""
+    period: Period | None = None
+    """Where the file itself says that rows are weeks or months."""
 
 
 def version_column(table: Table, options: ReadOptions) -> str | None:
     """The column of data versions. As a table's only dates, 'as of' dates the counts instead."""
     for column in table.columns:
-        if vocabulary.words(column) in vocabulary.VERSIONS:
+        if words(column) in vocabulary.VERSIONS:
             others = [other for other in table.columns if other != column]
             if options.date_column:
                 return None if table.find(options.date_column) == column else column
-            if any(WEEK.occur_in(other) or _holds_dates(table, other) for other in others):
+            if any(WEEK.occur_in(c) or MONTH.occur_in(c) or holds_dates(table, c) for c in others):
                 return column
     return None
 
 
-def find_timeline(table: Table, options: ReadOptions, notes: Notes) -> Timeline:
+def find_timeline(table: Table, options: ReadOptions, of_cases: bool, notes: Notes) -> Timeline:
+    if any(looks_like_date(column) and holds_dates(table, column) for column in table.columns):
+        raise InputError(
+            f"{table.name} starts with data, not a header; add a first line that names the "
+            "columns, such as date,region,cases."
+        )
     if options.date_column:
         columns = [table.require(options.date_column, "--date-column")]
     else:
         versions = version_column(table, options)
         columns = [column for column in table.columns if column != versions]
-    dated = [column for column in columns if _holds_dates(table, column)]
+    dated = [c for c in columns if holds_dates(table, c, bool(options.date_column))]
+    if not options.date_column:
+        dated = [column for column in dated if not vocabulary.BIRTH.occur_in(column)]
     # The day on which a file was saved dates no count.
-    telling = [column for column in dated if not UPDATED.occur_in(column)]
-    if telling:
-        return _from_dates(table, _best_named(table, telling), options, notes)
-    if timeline := _from_weeks(table, columns, options, notes):
+    telling = [column for column in dated if not vocabulary.UPDATED.occur_in(column)]
+    varying = [column for column in telling if len(set(cells.texts(table, column))) > 1]
+    if not varying and (timeline := _from_parts(table, columns, options, notes)):
         return timeline
-    if dated:
-        return _from_dates(table, _best_named(table, dated), options, notes)
+    if dated := varying or telling or dated:
+        column = _best_named(table, dated, options, of_cases, notes)
+        return _from_dates(table, column, options, notes)
     raise _no_dates(table, columns, named=bool(options.date_column))
 
 
-def _sample(table: Table, column: str) -> list[str]:
-    return as_text(table.frame[column].drop_nulls().head(_SAMPLE_CELLS)).drop_nulls().to_list()
-
-
-def _holds(table: Table, column: str, fits: Callable[[str], object]) -> bool:
-    cells = _sample(table, column)
-    return bool(cells) and sum(bool(fits(cell)) for cell in cells) >= len(cells) / 2
-
-
-def _holds_dates(table: Table, column: str) -> bool:
-    # A population or a total can look like 20240131.
-    plain_digits = _holds(table, column, str.isdigit)
-    if plain_digits and not (DATE.occur_in(column) or WEEK.occur_in(column)):
+def holds_dates(table: Table, column: str, typed: bool = False) -> bool:
+    # A population or a total can look like 20240131, and 'newCasesByDate' like a serial day.
+    if not cells.holds(table, column, lambda cell: cell.replace(".", "", 1).isdigit()):
+        return cells.holds(table, column, looks_like_date)
+    if not (typed or _names_dates(column)):
         return False
-    return _holds(table, column, looks_like_date)
+    return cells.holds(table, column, lambda cell: looks_like_date(cell) or _is_day_number(cell))
 
 
-def _best_named(table: Table, columns: list[str]) -> str:
-    for fits in (DATE.make_up, END.occur_in):
+def _names_dates(column: str) -> bool:
+    counts = vocabulary.measure_named(column) and not DATE.make_up(words(column)[0])
+    return (DATE.occur_in(column) or WEEK.occur_in(column)) and not counts
+
+
+def _is_day_number(cell: str) -> bool:
+    try:
+        number = float(cell)
+    except ValueError:
+        return False
+    return _SERIAL_DAYS[0] <= number <= _SERIAL_DAYS[1] or number >= _FIRST_UNIX_TIME
+
+
+def _best_named(
+    table: Table, columns: list[str], options: ReadOptions, of_cases: bool, notes: Notes
+) -> str:
+    if len(columns) == 1:
+        return columns[0]
+    calendar = vocabulary.MMWR if options.week_calendar == "mmwr" else vocabulary.ISO
+    plain: list[Callable[[str], bool]] = [DATE.make_up, END.occur_in, calendar.occur_in]
+    events = [vocabulary.REPORTED.occur_in]
+    if of_cases:
+        fullest = max(cells.filled(table, column) for column in columns)
+        # Onset is nearest to infection, but is no use where most cases lack it.
+        columns = [column for column in columns if 2 * cells.filled(table, column) >= fullest]
+        plain = [vocabulary.ONSET.occur_in, DATE.make_up]
+        events += [vocabulary.DIAGNOSED.occur_in, lambda _: True]
+    names = listed([quoted(column) for column in columns])
+    for fits in (*plain, *events):
         if len(fitting := [column for column in columns if fits(column)]) == 1:
+            if len(columns) > 1 and (of_cases or fits in events):
+                done = f"{quoted(fitting[0])} is used; --date-column chooses another."
+                notes.assumed(f"{table.name} has dates in {names}.", done)
             return fitting[0]
-    if len(columns) > 1:
-        raise InputError(
-            f"{table.name} has dates in {listed([quoted(column) for column in columns])}; "
-            "choose one with --date-column."
-        )
-    return columns[0]
+    raise InputError(f"{table.name} has dates in {names}; choose one with --date-column.")
 
 
 def _from_dates(table: Table, column: str, options: ReadOptions, notes: Notes) -> Timeline:
-    if looks_like_date(column):
-        raise InputError(
-            f"{table.name} starts with data, not a header; add a first line that names the "
-            "columns, such as date,region,cases."
-        )
-    parsed = read_dates(table, column, options.day_first)
+    named = bool(options.date_column) or _names_dates(column)
+    parsed = read_dates(table, column, options.day_first, numbers_are_dates=named)
     notes.say("Dates", ", ".join(filter(None, (f"column {quoted(column)}", parsed.order))))
     if WEEK.occur_in(column) and START.occur_in(column):
         notes.say("Dates", "they start their weeks, so each is moved to the week's last day")
-        return Timeline(parsed.days + np.timedelta64(DAYS_PER_WEEK - 1, "D"), (column,), True)
-    return Timeline(parsed.days, (column,), WEEK.occur_in(column) and END.occur_in(column))
+        last_days = parsed.days + np.timedelta64(DAYS_PER_WEEK - 1, "D")
+        return Timeline(last_days, (column,), Period.WEEK)
+    ends_weeks = WEEK.occur_in(column) and END.occur_in(column)
+    return Timeline(parsed.days, (column,), Period.WEEK if ends_weeks else None)
 
 
-def _from_weeks(
+def year_column(table: Table, beside: str = "") -> str | None:
+    """The year that goes with a column, as ISO_YEAR goes with ISO_WEEK."""
+    years = [
+        column
+        for column in table.columns
+        if YEAR.occur_in(column) and cells.holds(table, column, lambda c: parse_label(f"{c}-1"))
+    ]
+    return max(years, key=lambda year: len(set(words(year)) & set(words(beside))), default=None)
+
+
+def _from_parts(
     table: Table, columns: list[str], options: ReadOptions, notes: Notes
 ) -> Timeline | None:
-    years = [name for name in table.columns if YEAR.occur_in(name) and not WEEK.occur_in(name)]
-    for column in columns:
-        named = WEEK.occur_in(column)
-        marked = _holds(table, column, lambda cell: "w" in cell.lower())
-        if (named or marked) and _holds(table, column, parse_week):
-            labels, codes = table.labels(column)
-            used: tuple[str, ...] = (column,)
-        elif named and years and _holds(table, column, lambda cell: parse_week(f"2000-{cell}")):
-            year_labels, year_codes = table.labels(years[0])
-            numbers, number_codes = table.labels(column)
-            width = len(numbers)
-            pairs, codes = np.unique(
-                year_codes * np.int64(width) + number_codes, return_inverse=True
-            )
-            labels = [f"{year_labels[pair // width]}-{numbers[pair % width]}" for pair in pairs]
-            used = (years[0], column)
-        else:
-            continue
-        notes.say("Dates", f"week numbers in {listed([quoted(name) for name in used])}")
-        weeks = [parse_week(label) for label in labels]
-        days = date_weeks(weeks, column, options.week_calendar, table.name, notes)
-        return Timeline(days[codes], used, ends_weeks=True)
+    """Year, month and day in columns of their own; or else weeks; or else months."""
+    year = year_column(table)
+    month = next(filter(MONTH.make_up, table.columns), None)
+    day = next(filter(vocabulary.DAY.make_up, table.columns), None)
+    if year and month and day and {year, month, day} & set(columns):
+        parts, codes = cells.combinations(table, [year, month, day])
+        texts = [f"{y}-{month_number(m) or m}-{d}" for y, m, d in parts]
+        notes.say("Dates", f"columns {listed([quoted(name) for name in (year, month, day)])}")
+        return Timeline(parse_dates(texts, table.name).days[codes], (year, month, day))
+    for column in sorted(columns, key=lambda name: not WEEK.occur_in(name)):
+        if used := _label_columns(table, column, bool(options.date_column)):
+            parts, codes = cells.combinations(table, used)
+            texts = [" ".join(part) for part in parts]
+            if are_days_of_one_month(texts):
+                continue
+            notes.say("Dates", f"periods in {listed([quoted(name) for name in used])}")
+            clues = WeekClues(table, column, options.week_calendar)
+            days, period = date_labels(texts, clues, notes)
+            return Timeline(days[codes], tuple(used), period)
     return None
+
+
+def _label_columns(table: Table, column: str, typed: bool) -> list[str]:
+    """The column, with that of the year if it needs one, where it names weeks or months."""
+    if vocabulary.measure_named(column) and not typed:
+        return []
+    named = typed or vocabulary.names_time(column)
+    if cells.holds(table, column, parse_label):
+        return [column] if named or not cells.holds_numbers(table, column) else []
+    year = year_column(table, column)
+    if year and (typed or WEEK.occur_in(column) or MONTH.occur_in(column)):
+        fits = cells.holds(table, column, lambda cell: parse_label(f"2000 {cell}"))
+        return [year, column] if fits else []
+    return []
 
 
 def _no_dates(table: Table, columns: list[str], named: bool) -> InputError:
     for column in columns:
-        cells = _sample(table, column)
-        if cells and (named or DATE.occur_in(column) or WEEK.occur_in(column)):
+        sample = cells.texts(table, column)
+        if sample and (named or vocabulary.names_time(column)):
             return InputError(
                 f"{table.name} has no dates that can be read: column {quoted(column)} holds "
-                f"{quoted(cells[0])}; write full dates such as 2024-01-31, or name another "
-                "column with --date-column."
+                f"{quoted(sample[0])}; write full dates such as 2024-01-31, weeks as 2024-W05 or "
+                "months as 2024-01, or name another column with --date-column."
             )
     return InputError(
         f"{table.name} has no dates in its columns ({listed([quoted(c) for c in columns])}); "

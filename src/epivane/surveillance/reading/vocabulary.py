@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+_PER_PERIOD = re.compile(r"\b(per|pro|par|por) (day|week|month|tag|woche|jour|dia|giorno|dag)\b")
+
 
 @lru_cache(maxsize=4096)
 def words(name: str) -> tuple[str, ...]:
@@ -11,7 +13,7 @@ def words(name: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).replace("%", " percent ")
     found = tuple(re.findall(r"[^\W\d_]+|\d+", _plain(spaced)))
     # 'Cases per day' are counts, unlike 'cases per million'.
-    return tuple(re.sub(r"\bper (day|week)\b", "new", " ".join(found)).split())
+    return tuple(_PER_PERIOD.sub("new", " ".join(found)).split())
 
 
 def _plain(text: str) -> str:
@@ -20,10 +22,11 @@ def _plain(text: str) -> str:
 
 
 class Terms:
-    """Words of one meaning; a final * stands for any ending."""
+    """Words of one meaning; a * stands for any beginning or ending."""
 
     def __init__(self, *lines: str) -> None:
-        terms = _plain(" ".join(lines)).split()
+        self.spelling = " ".join(lines)
+        terms = _plain(self.spelling).split()
         self._pattern = re.compile("|".join(term.replace("*", ".*") for term in terms))
 
     def __contains__(self, word: str) -> bool:
@@ -38,84 +41,180 @@ class Terms:
 
 
 # Time
-DATE = Terms("date* day ds дата день datum meldedatum jour fecha data dia giorno")
-YEAR = Terms("year yr epiyear isoyear год рік jahr année año ano anno jaar")
-WEEK = Terms(
-    "week wk epiweek isoweek yearweek weekend* weekstart* неделя недели тиждень тижня",
-    "woche kw meldewoche semaine semana settimana",
+DAY = Terms("day день tag jour dia giorno dag число")
+DATE = Terms(
+    "date* day ds dt time timestamp period* дата день период період *datum tag jour fecha data dia",
+    "giorno dag",
 )
-SEASON = Terms("season month quarter weekday dow holiday")
-START = Terms("start* begin* commenc* weekstart* начал* почат* début inicio inizio")
-END = Terms("end ending ended weekend* конец кінець ende fin fim fine")
-MMWR = Terms("mmwr cdc epi epiweek")
-ISO = Terms("iso isoweek")
+YEAR = Terms("year yr epiyear isoyear mmwryear год рік jahr meldejahr année an año ano anno jaar")
+MONTH = Terms("month yearmonth месяц місяць monat meldemonat mois mes mese maand")
+WEEK = Terms(
+    "week wk epiweek isoweek mmwrweek yearweek weeknum* weekend* weekstart* неделя недели тиждень",
+    "тижня woche kw kalenderwoche meldewoche semaine semana settimana",
+)
+SEASON = Terms("season quarter weekday dow holiday сезон saison temporada stagione seizoen")
+START = Terms("start* begin* commenc* weekstart* начал* почат* début inicio inizio anfang")
+END = Terms("end ending ended weekend* конец кінець ende fin fim fine eind*")
+# CDC's influenza tables number MMWR weeks without saying so.
+MMWR = Terms("mmwr* cdc epi epiweek epidemiol* ilinet ilitotal")
+ISO = Terms("iso isoweek isoyear kw kalenderwoche meldewoche")
 VERSIONS = frozenset({("as", "of"), ("asof",), ("vintage",)})
-UPDATED = Terms("update* modified extracted downloaded exported")
+UPDATED = Terms("update* modified extracted downloaded exported datenstand обновлен* оновлен*")
+ONSET = Terms(
+    "onset symptom* симптом* заболевания захворювання erkrankungsbeginn erkrankungsdatum",
+    "symptôme* síntoma* sintomi ziektedag",
+)
+REPORTED = Terms(
+    "report* rep notif* publi* regist* регистрац* реєстрац* meldedatum déclaration melding*"
+)
+DIAGNOSED = Terms("diagnos* confirm* sample* specimen test* диагноз* діагноз* prélèvement")
+BIRTH = Terms("birth* dob рождения народження geburt* naissance nacimiento nasc* geboorte*")
 
 # Place
-COUNTRY = Terms("country countries nation страна країна pays país paese stato")
+COUNTRY = Terms("country countries nation страна країна staat land pays país paese stato")
+LOCAL = Terms(
+    "county district city municipality район* город місто громада landkreis kreis gemeinde stadt",
+    "commune ville município ciudad cidade distrito comune comuna città gemeente*",
+)
 SUBDIVISION = Terms(
-    "region* province* provincia provincie state county district oblast* city municipality",
-    "location area territory jurisdiction place geo geography admin canton prefecture",
-    "регион* регіон* област* район* город місто субъект bundesland landkreis kreis",
-    "département dep ccaa comunidad estado município região gemeente fips nuts",
+    "region* province* provincia provincie provinz state oblast* location area areaname territory",
+    "jurisdiction place geo geograph* admin canton kanton prefecture регион* регіон* област*",
+    "субъект территория територія bundesland bezirk département dep departamento ccaa comunidad",
+    "entidad estado uf região regio fips nuts",
+    LOCAL.spelling,
 )
-LOCAL = Terms("county district city municipality район* город місто landkreis kreis gemeente")
-NOT_A_REGION = Terms("who continent* type level")
-NAME = Terms("name* nom nombre nome naam denominazione название назва")
-CODE = Terms("code* id iso fips nuts abbr* uid codice código код")
+LEVEL = Terms("type level тип уровень рівень typ ebene niveau tipo nivel livello")
+NOT_A_REGION = Terms("who continent* order rank", LEVEL.spelling)
+NAME = Terms("name* nom nombre nome naam denominazione libellé название назва")
+CODE = Terms("code* cod id iso fips nuts abbr* uid codice código sigla ibge код")
+POPULATION = Terms(
+    "population pop inhabitants населен* bevoelkerung bevölkerung einwohner* habitants población",
+    "habitantes população popolazione abitanti bevolking inwoners",
+)
+LATITUDE = Terms("lat latitude latitud latitudine широта breitengrad")
+LONGITUDE = Terms("lon long lng longitude longitud longitudine долгота довгота längengrad")
+
+# Strata
+AGE = Terms(
+    "age ages aged agegroup* agegrp ageband* возраст* вік віков* alter altersgruppe* edad idade",
+    "etaria etario età leeftijd*",
+)
+SEX = Terms("sex sexe sexo sesso gender genero пол стать geschlecht geslacht")
+QUANTITY = Terms(
+    "target indicator measure metric variable outcome показатель показник indikator merkmal",
+    "indicateur indicador indicatore",
+)
 STRATUM = Terms(
-    "age* sex* gender indicator measure metric variable target type category status disease",
-    "pathogen variant model source outcome",
-    "возраст вік пол стать alter* geschlecht edad idade età",
+    "type category status disease pathogen variant model source stratum group race ethnicity",
+    AGE.spelling,
+    SEX.spelling,
+    QUANTITY.spelling,
 )
-QUANTITY = Terms("target indicator measure metric variable outcome")
-TOTAL_LABEL = Terms("total* grand sum all overall всего итого всього разом усього gesamt summe")
-POPULATION = Terms("population pop inhabitants населен* bevoelkerung bevölkerung población")
-LATITUDE = Terms("lat latitude широта")
-LONGITUDE = Terms("lon long lng longitude долгота довгота")
+TOTAL_LABEL = Terms(
+    "total* grand sum all overall both всего итого все оба всього разом усього всі усі обидві",
+    "gesamt insgesamt summe alle beide tous ensemble todos todas ambos tutti tutte totaal",
+)
+EVERYONE = Terms(
+    "sexes genders persons people groups возрасты пола статі les los edades leeftijden"
+)
+ONE_SEX = Terms(
+    "m f w h v male* female* man men woman women м ж ч муж* жен* чолов* жін* männ* weib* frau*",
+    "homme* femme* masculin* féminin* femenin* hombre* mujer* homem homens mulher* maschi*",
+    "femmin* uomini donne mannen vrouw* divers* d",
+)
+UNKNOWN_LABEL = Terms(
+    "na n a nc nd u x unk unknown missing other* not stated specified reported неизвестн* невідом*",
+    "unbekannt inconnu* autre* desconocid* otro* ignorad* outro* sconosciut* non noto onbekend",
+)
+BELOW = Terms("under below less до младше unter moins menor* menos meno onder")
+ABOVE = Terms(
+    "over older plus above more старше більше ab über älter mas mais oltre più ouder mayor*"
+)
+PERSON = Terms(
+    "patient* person case record пациент* пацієнт* fall cas caso paciente paziente geval"
+)
 
 # Counts. 'Confirmed deaths' are deaths, so cases come last.
 MEASURES = {
     "deaths": Terms(
         "death* dead died deceased fatalit* смерт* умер* помер* летальн* todesf* verstorben*",
-        "décès dc fallecid* muert* defunciones óbito* deceduti decessi overleden",
+        "gestorben* tote sterbef* décès dc fallecid* muert* defunciones óbito* mortes deceduti",
+        "decessi morti overleden* sterfgevallen",
     ),
     "recoveries": Terms(
-        "recover* выздоров* одуж* видуж* genesen* guéri* recuperad* guariti hersteld"
+        "recover* discharged cured выздоров* одуж* видуж* genesen* guéri* rad recuperad* curados",
+        "guariti hersteld* genezen",
     ),
     "admissions": Terms(
-        "admission* admitted hospitalisation* hospitalization* госпитализ* госпіталіз*",
-        "hospitalisierung* ingresos internações ziekenhuisopname*",
+        "admission* admitted *newadm hospitalisation* hospitalization* госпитализ* госпіталіз*",
+        "hospitalisierung* ingresos hospitalizaciones internações ricoveri ziekenhuisopname*",
     ),
     "cases": Terms(
-        "case cases confirmed infection* infected positive* positivi случа* зараж* заболе*",
-        "випад* захвор* підтвердж* подтвержд* fälle faelle fall cas casos casi gevallen",
+        "case cases confirmed infection* infected positive* pcr ili ilitotal случа* зараж*",
+        "заболе* выявлен* подтвержд* випад* захвор* підтвердж* виявлен* інфіков* fälle faelle",
+        "fall fallzahl* *infektionen infizierte erkrankungen cas confirmés positifs casos",
+        "confirmados contagi* positivos casi positivi gevallen besmettingen meldingen",
     ),
 }
 COUNT = Terms(
-    "value* count counts n y number num observation incidence количество кількість anzahl"
+    "value* count counts n y number num nb observation incidence количество кількість число",
+    "значение значення anzahl wert nombre valeur número cantidad valor quantidade valore aantal",
+    "waarde",
 )
+WEEKLY = Terms("weekly biweekly неделю тиждень wöchentlich* hebdo* semanal* settimanal* wekelijks*")
 NEW = Terms(
-    "new daily weekly incident inc нов* день сутки добу neu* nouveau* nuevo* novo* nuovi nieuw*"
+    "new daily monthly incident inc incid *newadm нов* день сутки добу neu neue* neuinfektionen",
+    "täglich* nouveau* nouvelle* quotidien* nuevo* nueva* diario* novo* nova* nuovi giornalier*",
+    "nieuw* dagelijks*",
+    WEEKLY.spelling,
 )
-CUMULATIVE = Terms("cum cumul* running накоп* нараст* kumul* acumulad*")
-TOTAL = Terms("total* tot всего всього усього gesamt totaal")
-FILLER = Terms("of the reported covid 19 за de di")
-NOT_A_COUNT = Terms(
-    "per rate ratio percent* pct share avg average mean smoothed rolling 7 14 100 100000 million",
-    "active current* test tests tested change variazione inzidenz активн* тыс",
+CUMULATIVE = Terms("cum cumul* running накоп* нараст* нарост* kumul* acumulad* accumul*")
+TOTAL = Terms("total* tot всего всього усього загалом gesamt insgesamt totaal")
+FILLER = Terms("of the reported metric covid 19 за de di del der van")
+RATE = Terms(
+    "per rate ratio percent* pct prop proportion share avg average mean median smoothed rolling",
+    "moving ma change growth positivity 7 14 100 1000 100000 million thousand тыс тис средн*",
+    "середн* доля частка процент відсот* inzidenz anteil mittel* durchschnitt* pro taux tx moyenne",
+    "pour tasa taxa promedio media incidencia tasso incidenza variazione gemiddeld*",
 )
-HOSPITAL = Terms("hosp")
-ROW_NUMBER = Terms("unnamed index row no")
+STOCK = Terms(
+    "active current* prevalence occup* beds inpatient* icu ventilat* isolat* hosp hospitalized",
+    "hospitalised активн* хворіють болеют aktiv* aktuell* belegt* actifs rea hospitalisés activos",
+    "ativos uci uti hospitalizados internados attual* ricoverati ospedalizzati intensiva",
+    "isolamento actie* bezet*",
+)
+OTHER_QUANTITY = Terms(
+    "test tests tested testing тест* getestet* tamponi testati pruebas testes vaccin* doses",
+    "stringency mobility temp temperature humidity precipitation rain* wind",
+)
+HOSPITAL = Terms("hosp hospitalized hospitalised hospitalisés hospitalizados")
+ROW_NUMBER = Terms("unnamed index row no nr")
 
 
 def measure_named(name: str) -> str | None:
+    """The measure that a name or a cell speaks of. 'Hosp' without 'new' may be occupancy."""
+    if NEW.occur_in(name) and HOSPITAL.occur_in(name) and not MEASURES["deaths"].occur_in(name):
+        return "admissions"
     return next((measure for measure, terms in MEASURES.items() if terms.occur_in(name)), None)
 
 
-def measure_labelled(label: str) -> str | None:
-    """The measure that a cell such as 'wk inc flu hosp' names. 'Hosp' alone may be occupancy."""
-    if NEW.occur_in(label) and HOSPITAL.occur_in(label):
-        return measure_named(label) or "admissions"
-    return measure_named(label)
+def is_stock(name: str) -> bool:
+    """Whether the name speaks of people in a state, such as in hospital, and not of arrivals."""
+    flows = measure_named(name) in ("deaths", "admissions")
+    return STOCK.occur_in(name) and not flows
+
+
+def names_no_count(name: str) -> bool:
+    """Rates, averages, rolling sums, stocks, tests and the weather."""
+    tests = OTHER_QUANTITY.occur_in(name) and not MEASURES["deaths"].occur_in(name)
+    return RATE.occur_in(name) or is_stock(name) or tests
+
+
+def narrowing_words(name: str) -> int:
+    """How many words narrow the meaning, as 'probable' does in 'new probable cases'."""
+    known = (COUNT, NEW, CUMULATIVE, TOTAL, FILLER, HOSPITAL, *MEASURES.values())
+    return sum(not any(word in group for group in known) for word in words(name))
+
+
+def names_time(name: str) -> bool:
+    return any(terms.occur_in(name) for terms in (DATE, WEEK, MONTH, YEAR, SEASON))

@@ -1,6 +1,6 @@
 """Numbered weeks. Week 1 holds 4 January; ISO weeks start on Monday and MMWR weeks on Sunday."""
 
-import re
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
@@ -10,20 +10,24 @@ from epivane.errors import InputError
 from epivane.surveillance.calendar import DAYS_PER_WEEK
 from epivane.surveillance.reading import vocabulary
 from epivane.surveillance.reading.notes import Notes
+from epivane.tables import Table
 
 Week = tuple[int, int]
 """A year and a week's number in it."""
 
 _FIRST_WEEKDAY = {"iso": 0, "mmwr": 6}
 _DESCRIPTIONS = {"iso": "ISO weeks (Monday to Sunday)", "mmwr": "MMWR weeks (Sunday to Saturday)"}
-_SPELLING = re.compile(r"((?:19|20)\d\d)[-_/ ]?w?(\d\d?)", re.IGNORECASE)
-_LEAP_WEEK = 53
+LEAP_WEEK = 53
 
 
-def parse_week(text: str) -> Week | None:
-    """Read '2024-W05', '2024-05' or '202405'."""
-    match = _SPELLING.fullmatch(text)
-    return (int(match[1]), int(match[2])) if match and 1 <= int(match[2]) <= _LEAP_WEEK else None
+@dataclass(frozen=True, eq=False)
+class WeekClues:
+    """What besides the numbers may tell the calendar."""
+
+    table: Table
+    column: str
+    calendar: str | None
+    """As --week-calendar gives it."""
 
 
 def last_day(week: Week, calendar: str) -> date | None:
@@ -35,14 +39,13 @@ def last_day(week: Week, calendar: str) -> date | None:
     return start + timedelta(days=DAYS_PER_WEEK - 1)
 
 
-def date_weeks(
-    weeks: list[Week | None], column: str, calendar: str | None, name: str, notes: Notes
-) -> Dates:
+def date_weeks(weeks: list[Week | None], clues: WeekClues, notes: Notes) -> Dates:
     """Each week's last day, in the calendar given or else the one that the file implies."""
     known = {week for week in weeks if week}
+    calendar, name = clues.calendar, clues.table.name
     reason = "as --week-calendar says"
     if calendar is None:
-        calendar, reason = _infer_calendar(known, column, name, notes)
+        calendar, reason = _infer_calendar(known, clues, notes)
     for year, number in sorted(known):
         if last_day((year, number), calendar) is None:
             raise InputError(
@@ -58,21 +61,23 @@ def _new_year(year: int, calendar: str) -> date:
     return anchor - timedelta(days=(anchor.weekday() - _FIRST_WEEKDAY[calendar]) % DAYS_PER_WEEK)
 
 
-def _infer_calendar(weeks: set[Week], column: str, name: str, notes: Notes) -> tuple[str, str]:
+def _infer_calendar(weeks: set[Week], clues: WeekClues, notes: Notes) -> tuple[str, str]:
     years = sorted({year for year, _ in weeks})
     for year in years:
-        having = [kind for kind in _FIRST_WEEKDAY if last_day((year, _LEAP_WEEK), kind)]
-        if len(having) == 1 and (year, _LEAP_WEEK) in weeks:
+        having = [kind for kind in _FIRST_WEEKDAY if last_day((year, LEAP_WEEK), kind)]
+        if len(having) == 1 and (year, LEAP_WEEK) in weeks:
             return having[0], f"the only calendar in which {year} has a week 53"
     for calendar, terms in (("iso", vocabulary.ISO), ("mmwr", vocabulary.MMWR)):
-        if terms.occur_in(column):
+        if terms.occur_in(clues.column):
             return calendar, "as the column's name says"
     for year in years:
-        lacking = [kind for kind in _FIRST_WEEKDAY if not last_day((year, _LEAP_WEEK), kind)]
-        if len(lacking) == 1 and {(year, _LEAP_WEEK - 1), (year + 1, 1)} <= weeks:
+        lacking = [kind for kind in _FIRST_WEEKDAY if not last_day((year, LEAP_WEEK), kind)]
+        if len(lacking) == 1 and {(year, LEAP_WEEK - 1), (year + 1, 1)} <= weeks:
             return lacking[0], f"the only calendar in which {year} has no week 53"
+    names = " ".join([clues.table.name, *clues.table.columns])
+    calendar, other = ("mmwr", "iso") if vocabulary.MMWR.occur_in(names) else ("iso", "mmwr")
     notes.assumed(
-        f"{name} numbers its weeks without showing in which calendar.",
-        f"They are taken as {_DESCRIPTIONS['iso']}; --week-calendar mmwr changes that.",
+        f"{clues.table.name} numbers its weeks without showing in which calendar.",
+        f"They are taken as {_DESCRIPTIONS[calendar]}; --week-calendar {other} changes that.",
     )
-    return "iso", "assumed"
+    return calendar, "assumed"
