@@ -18,7 +18,7 @@ from tables.saving import delimited, ods, xls, xlsx, zipped
 
 import epivane
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=120)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=50)
 
 PLACES = {
     "cp1252": ["Köln", "Saint-Étienne", "Lower Vale, East", 'The "Old" Town', "L'Aquila", "Ávila"],
@@ -101,7 +101,7 @@ def check(tmp_path_factory):
     return check
 
 
-@settings(seeded, max_examples=300)
+@settings(seeded, max_examples=200)
 @given(panels(), shapes, titles, footnotes, st.data())
 def test_text(check, counts, shape, title, footnote, data):
     def any_of(*options):

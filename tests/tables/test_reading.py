@@ -189,3 +189,36 @@ def test_long_columns_are_labelled_like_short_ones(order):
     numbers = order(np.append(np.arange(120_000) % 7, [8, 9]))
     labels, codes = read_table(pl.DataFrame({"n": [f" {n}" for n in numbers]})).labels("n")
     np.testing.assert_array_equal(np.array(labels, dtype=int)[codes], numbers)
+
+
+def test_a_row_of_several_dates_in_a_list_of_cases_is_no_header(read):
+    rows = "".join(f"{n},2024-01-01,2024-01-02,2024-01-0{n}\n" for n in range(3, 8))
+    assert read("id,onset,tested,admitted\n" + rows).columns[:2] == ["id", "onset"]
+
+
+@pytest.mark.parametrize("header", ["region,45292,45293,45294,45295", "date,region,0-14,15-64,65+"])
+def test_a_header_with_numbers_right_below_a_split_title(read, header):
+    table = read(f"Cases, by region\n{header}\n" + "a,1,2,3,4\n" * 3)
+    assert table.columns == header.split(",")
+
+
+def test_a_second_table_does_not_displace_the_first(read):
+    first = "date,cases\n2024-01-01,1\n2024-01-02,2\n"
+    assert read(first + "\nday,deaths\n" + "2024-01-01,0\n" * 9).columns == ["date", "cases"]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ",,Cases,,Deaths,\ndate,region,new,all,new,all",
+        "date,region,Cases,,Deaths,\n,,new,all,new,all",
+    ],
+)
+def test_a_header_in_two_tiers(read, header):
+    table = read(f"Report\n{header}\n" + "2024-01-01,A,1,2,3,4\n" * 9)
+    assert table.columns == ["date", "region", "Cases new", "Cases all", "Deaths new", "Deaths all"]
+    assert table.frame.height == 9
+
+
+def test_a_bare_list_of_numbers_keeps_its_first(read):
+    assert read("812\n790\n").frame["value"].to_list() == ["812", "790"]

@@ -90,3 +90,11 @@ def test_damaged_and_empty_workbooks(read, save):
 def test_another_office_document(read):
     with pytest.raises(InputError, match="another kind of document"):
         read(zipped({"[Content_Types].xml": "<Types/>", "word/document.xml": "<document/>"}))
+
+
+def test_an_xls_that_claims_billions_of_rows_does_not_end_the_process(read):
+    book = bytearray(xls({"Data": CASES}))
+    dimensions = book.index(b"\x00\x02\x0e\x00")
+    book[dimensions + 4] = 0xFF  # The first row now lies after the last.
+    with pytest.raises(InputError, match="damaged"):
+        read(bytes(book))

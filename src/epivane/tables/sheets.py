@@ -15,6 +15,7 @@ from epivane.errors import InputError
 from epivane.tables import limits
 from epivane.tables.archives import ZIP_SIGNATURE, reporting_damage
 from epivane.tables.table import LIKE_THOUSANDS, unmistakable
+from epivane.tables.xls_trial import survives_reading
 
 _MIDNIGHT = r"^(\d{4}-\d\d-\d\d)[ T]00:00:00$"
 # The address of a cell that has content; a cell that is only formatted closes itself.
@@ -26,9 +27,8 @@ _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 class Workbook:
     def __init__(self, data: bytes, name: str) -> None:
         self._name = name
-        self.kind = _check_zipped(data, name) if data.startswith(ZIP_SIGNATURE) else "xls workbook"
-        if self.kind == "xls workbook" and _ENCRYPTED in data:
-            raise InputError(f"{name} is protected by a password; save a copy without one.")
+        check = _check_zipped if data.startswith(ZIP_SIGNATURE) else _check_xls
+        self.kind = check(data, name)
         with self._reporting_damage():
             self._reader = fastexcel.read_excel(data)
             self.sheet_names = self._reader.sheet_names
@@ -66,10 +66,22 @@ class Workbook:
             raise
         # A panic in the Rust reader is a BaseException whose class cannot be imported.
         except BaseException:
-            raise InputError(
-                f"{self._name} is a damaged, incomplete or password-protected workbook, or "
-                "another kind of document; open it in a spreadsheet and save it as xlsx or CSV."
-            ) from None
+            raise _damaged(self._name) from None
+
+
+def _damaged(name: str) -> InputError:
+    return InputError(
+        f"{name} is a damaged, incomplete or password-protected workbook, or another kind of "
+        "document; open it in a spreadsheet and save it as xlsx or CSV."
+    )
+
+
+def _check_xls(data: bytes, name: str) -> str:
+    if _ENCRYPTED in data:
+        raise InputError(f"{name} is protected by a password; save a copy without one.")
+    if not survives_reading(data):
+        raise _damaged(name)
+    return "xls workbook"
 
 
 def _check_zipped(data: bytes, name: str) -> str:

@@ -23,11 +23,11 @@ def tidied(table: Table) -> Table:
 
 def _trimmed(frame: pl.DataFrame) -> pl.DataFrame:
     # Few columns need it, and their distinct cells show which do.
-    untidy = [
-        cells.name
-        for cells in frame
-        if cells.dtype == pl.String and distinct(cells).str.contains(_UNTIDY).any()
-    ]
+    spellings = {cells.name: distinct(cells) for cells in frame if cells.dtype == pl.String}
+    # One search of all columns, since compiling it for each of a wide table's would take longer.
+    if not spellings or not pl.concat(spellings.values()).str.contains(_UNTIDY).any():
+        return frame
+    untidy = [name for name, cells in spellings.items() if cells.str.contains(_UNTIDY).any()]
     return frame.with_columns(
         frame[name]
         .str.replace_all(f"^[{_BLANK}]+|[{_BLANK}]+$", "")
