@@ -54,3 +54,19 @@ def test_as_of_alone_dates_the_counts(read):
 def test_nothing_known_yet(read):
     with pytest.raises(InputError, match="later --as-of"):
         read(PAST, as_of=date(2024, 1, 1))
+
+
+@pytest.mark.parametrize(
+    ("past", "future"),
+    [
+        ("date,North,South\n2024-01-28,5,3\n2024-01-29,4,2\n", "2024-01-30,0.5,-7.5\n"),
+        ("date,type,value\n2024-01-29,cases,5\n2024-01-29,deaths,1\n", "2024-01-30,new cases,9\n"),
+        ("date,sex,cases\n2024-01-29,f,5\n2024-01-29,m,2\n", "2024-01-30,all,9\n"),
+        ("id,onset,district\n1,2024-01-27,North\n2,2024-01-29,North\n", "3,2024-02-01,South\n" * 2),
+        ("date,cases\n2023-11-01,5\n2023-12-01,3\n", "2024-01-01,<5\n2024-02-03,1\n"),
+    ],
+    ids=["regions across", "indicators", "strata", "single cases", "months"],
+)
+def test_later_rows_change_nothing_in_any_shape(read, past, future):
+    day = date(2024, 1, 30)
+    assert facts(read(past + future, as_of=day)) == facts(read(past, as_of=day))

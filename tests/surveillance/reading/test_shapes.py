@@ -160,3 +160,18 @@ def test_too_many_regions(read):
     frame = pl.DataFrame({"region": np.arange(60_000)}).with_columns(date=date(2024, 1, 1), cases=1)
     with pytest.raises(InputError, match="over 50,000 regions"):
         read(frame)
+
+
+def test_a_constant_status_does_not_rename_the_deaths(read):
+    panel = read("date,status,positive tests,deaths\n2024-01-01,confirmed,9,2\n")
+    assert (panel.measure.name, panel.counts[0, 0], panel.siblings[0].name) == (
+        "cases",
+        9,
+        "deaths",
+    )
+
+
+def test_cases_with_outcomes_and_classes(read):
+    text = "onset date,classification,died\n2024-01-01,confirmed,no\n2024-01-01,suspected,yes\n"
+    assert read(text).counts.tolist() == [[2]]
+    assert "--where 'classification=confirmed'" in said(read(text))

@@ -34,7 +34,7 @@ def find_cadence(rows: Rows, series: Ints, notes: Notes) -> Cadence:
     numbers = rows.days.view(np.int64)
     first, last = (np.datetime64(int(day), "D") for day in (numbers.min(), numbers.max()))
     span = int((last - first).astype(int))
-    offsets = numbers - first.astype(np.int64)
+    offsets = np.subtract(numbers, first.astype(np.int64), dtype=np.int32, casting="unsafe")
     if span > MAX_YEARS * 366:
         stray = int(np.abs(offsets - np.median(offsets)).argmax())
         raise _stray_date(rows, stray, f"makes the table span over {MAX_YEARS} years")

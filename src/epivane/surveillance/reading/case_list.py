@@ -17,7 +17,7 @@ from epivane.surveillance.reading.timeline import Timeline, holds_dates
 from epivane.tables import Table
 from epivane.tables.dates import read_dates
 from epivane.tables.table import column_names, quoted
-from epivane.wording import counted
+from epivane.wording import counted, listed
 
 _IDENTIFIER = terms.Terms("id uid no nr номер", terms.PERSON.spelling)
 _NUMBER = terms.Terms("number num")
@@ -37,12 +37,17 @@ def lists_cases(table: Table, options: ReadOptions) -> bool:
     has_person = has_onset or any(
         terms.AGE.occur_in(column) or terms.SEX.occur_in(column) for column in table.columns
     )
-    if numeric or plain:
-        named = [c for c in numeric if c in plain or terms.measure_named(c)]
-        if not identifier or not all(cells.holds_flags(table, column) for column in named):
-            return False
-        return has_onset or (has_person and terms.PERSON.occur_in(identifier))
-    return bool(identifier) or has_person or table.frame.head(_SAMPLE_ROWS).is_duplicated().any()
+    if not numeric:
+        # A column called 'cases' is meant even when its cells are bad; one called 'died' is not.
+        if any(terms.measure_named(column) in (None, "cases") for column in plain):
+            return bool(identifier) and has_person
+        repeats = not plain and table.frame.head(_SAMPLE_ROWS).is_duplicated().any()
+        return bool(identifier) or has_person or repeats
+    named = [column for column in numeric if column in plain or terms.measure_named(column)]
+    if not identifier or not all(cells.holds_flags(table, column) for column in named):
+        return False
+    has_ages = any(terms.AGE.make_up(c) and cells.holds_numbers(table, c) for c in table.columns)
+    return has_onset or has_ages or (has_person and terms.PERSON.occur_in(identifier))
 
 
 def _identifier(table: Table) -> str | None:
@@ -75,10 +80,22 @@ def case_rows(table: Table, timeline: Timeline, options: ReadOptions, notes: Not
             "They are read as they stand; an earlier --as-of leaves those days out.",
         )
     kept = known & ~undated & ~_repeats(table, timeline.days, known, options, notes)
+    _point_out_classes(table.filter(kept), notes)
     name = column_names([*table.columns, "cases"])[-1]
     ones = pl.Series(name, np.ones(table.frame.height))
     table = without(replace(table, frame=table.frame.with_columns(ones)), timeline.columns)
     return Rows(table, timeline.days, None, timeline.period, Shape.CASE_LIST, name).filter(kept)
+
+
+def _point_out_classes(table: Table, notes: Notes) -> None:
+    """A list may hold suspected and discarded cases among the confirmed."""
+    for column in filter(terms.CLASSIFICATION.occur_in, table.columns):
+        labels = list(filter(None, table.labels(column)[0])) if table.frame.height else []
+        if len(labels) > 1:
+            notes.assumed(
+                f"In {table.name}, {quoted(column)} holds {listed(list(map(quoted, labels)))}.",
+                f"All are counted; --where {f'{column}={labels[0]}'!r} keeps one kind.",
+            )
 
 
 def _reported_in_time(table: Table, days: Dates, options: ReadOptions, notes: Notes) -> Mask:

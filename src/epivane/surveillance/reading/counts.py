@@ -19,6 +19,8 @@ from epivane.tables.numbers import Numbers, read_numbers
 from epivane.tables.table import as_text, quoted
 from epivane.wording import counted
 
+# Small enough to stay in the processor's cache.
+_BLOCK_CELLS = 2**15
 # How publishers hide small counts: '<5', '1-4', '*', '[c]'.
 _SUPPRESSED = (
     r"(?i)^(?:(?:<=?|≤|less than|fewer than|under)\s*\d+|[01]\s*(?:-|–|to)\s*\d\d?|\*+|\[?[cs]\]?"
@@ -106,10 +108,14 @@ def _kind(
     return cumulative.is_cumulative(reported, name, rows.table.name, notes, follows)
 
 
+def _blocks(values: Floats) -> list[Floats]:
+    return np.array_split(values, 1 + len(values) // _BLOCK_CELLS)
+
+
 def _doubt(rows: Rows, counts: Counted, values: Floats, notes: Notes) -> None:
     name, origin = rows.table.name, rows.origin(counts.column)
     done = "They are read as counts; --value-column chooses another column."
-    if (values > np.floor(values)).any():
+    if any((block > np.floor(block)).any() for block in _blocks(values)):
         notes.assumed(f"{name} has fractions in {origin}, as rates and averages do.", done)
     elif doubtful := next(
         filter(vocabulary.names_no_count, (counts.column, rows.subject or "")), ""

@@ -60,7 +60,8 @@ class Layout:
     @cached_property
     def places(self) -> Ints:
         """Each row's position in the flattened strands x periods."""
-        places: Ints = np.multiply(self.strands, self.shape[1], dtype=np.int64)
+        # MAX_CELLS fits in 32 bits, and fresh memory is much of what a long table costs.
+        places: Ints = np.multiply(self.strands, self.shape[1], dtype=np.int32)
         places += self.cadence.positions
         return places
 
@@ -70,8 +71,18 @@ class Layout:
         if self.rows.versions is None:
             return self.places
         versions = self.rows.versions.view(np.int64)
-        keys: Ints = self.places * (np.ptp(versions) + 1) + (versions - versions.min())
+        keys: Ints = self.places.astype(np.int64) * (np.ptp(versions) + 1) + (
+            versions - versions.min()
+        )
         return keys
+
+    @cached_property
+    def is_in_order(self) -> bool:
+        """Whether there is one row for every cell, region by region, so that none need move."""
+        places = self.places
+        if self.rows.versions is not None or len(places) != self.shape[0] * self.shape[1]:
+            return False
+        return bool((places[1:] > places[:-1]).all())
 
     @cached_property
     def listed(self) -> Mask:
@@ -82,8 +93,10 @@ class Layout:
 
     @cached_property
     def has_clashes(self) -> bool:
+        if self.is_in_order:
+            return False
         if self.rows.versions is None:
-            return np.count_nonzero(self.listed) < len(self.places)
+            return int(np.count_nonzero(self.listed)) < len(self.places)
         return bool(duplicates.shared_keys(self.keys).any())
 
 
@@ -100,6 +113,8 @@ class Grid:
     def fill(self, values: Floats) -> tuple[Floats, Versions | None]:
         """Strands x periods."""
         layout, kept = self.layout, self.kept
+        if layout.is_in_order:
+            return values.reshape(layout.shape), None
         if self.sums is None:
             values = values[kept]
         else:

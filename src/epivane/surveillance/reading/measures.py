@@ -51,17 +51,23 @@ def find_measures(rows: Rows, typed: str | None) -> list[Counted]:
     return [target, *(sibling for sibling in siblings if sibling.column != target.column)]
 
 
-def rank(name: str) -> tuple[int, bool, bool, bool]:
+def rank(name: str) -> tuple[int, bool, bool, bool, bool]:
     """Lower is better: plainly named, and new rather than totals."""
-    totals = terms.CUMULATIVE.occur_in(name) or terms.TOTAL.occur_in(name)
-    return narrowing_words(name), not measure_named(name), not terms.NEW.occur_in(name), totals
+    fit = narrowing_words(name), not measure_named(name), not terms.NEW.occur_in(name)
+    return (*fit, _says_totals(name), terms.DISEASE.occur_in(name))
+
+
+def _says_totals(name: str) -> bool:
+    return terms.CUMULATIVE.occur_in(name) or terms.TOTAL.occur_in(name)
 
 
 def _measure_of(column: str, rows: Rows) -> str:
     """An indicator's value, or else the file's name, may name what the column does not."""
     if terms.names_no_count(column):
         return column
-    if rows.subject and not narrowing_words(column):
+    # Under 'case type', a column called 'cases' holds deaths too; beside 'deaths' it does not.
+    is_general = set(map(measure_named, rows.table.columns)) <= {None, "cases"}
+    if rows.subject and not narrowing_words(column) and (is_general or not measure_named(column)):
         if terms.names_no_count(rows.subject):
             return NAMELESS
         if measure := measure_named(rows.subject):
@@ -102,7 +108,7 @@ def _best(table: Table, columns: list[str]) -> list[str]:
     columns = _fuller(table, columns, _ABANDONED_SHARE)
     # Beside a number of cases, a 'new case' of 0 or 1 is a flag.
     numbers = [c for c in columns if terms.COUNT.occur_in(c) and not cells.holds_flags(table, c)]
-    if any(not rank(column)[-1] for column in numbers):
+    if not all(map(_says_totals, numbers)):
         columns = [column for column in columns if not cells.holds_flags(table, column)]
     best = min(map(rank, columns))
     return _fuller(table, [column for column in columns if rank(column) == best], _SPARSER_SHARE)

@@ -73,7 +73,8 @@ def places_in_rows(layout: Layout, notes: Notes) -> tuple[Place, ...]:
         for region, value in _by_region(field, values, series, regions).items():
             facts[region][field] = value
         notes.say("Places", f"{field} from column {quoted(column)}")
-    return tuple(_place(known) for known in facts)
+    unknown = Place()
+    return tuple(_place(known) if known else unknown for known in facts)
 
 
 def _latest_rows(layout: Layout, column: str) -> Ints:

@@ -100,7 +100,7 @@ def _best_named(
         return columns[0]
     calendar = vocabulary.MMWR if options.week_calendar == "mmwr" else vocabulary.ISO
     plain: list[Callable[[str], bool]] = [DATE.make_up, END.occur_in, calendar.occur_in]
-    events = [vocabulary.REPORTED.occur_in]
+    events: list[Callable[[str], bool]] = [vocabulary.REPORTED.occur_in]
     if of_cases:
         fullest = max(cells.filled(table, column) for column in columns)
         # Onset is nearest to infection, but is no use where most cases lack it.
@@ -166,7 +166,9 @@ def _from_parts(
 
 def _label_columns(table: Table, column: str, typed: bool) -> list[str]:
     """The column, with that of the year if it needs one, where it names weeks or months."""
-    if vocabulary.measure_named(column) and not typed:
+    # A season such as 2023-24 is no week 24.
+    is_season = vocabulary.SEASON.occur_in(column) or YEAR.make_up(column)
+    if is_season or (vocabulary.measure_named(column) and not typed):
         return []
     named = typed or vocabulary.names_time(column)
     if cells.holds(table, column, parse_label):

@@ -130,6 +130,7 @@ BELOW = Terms("under below less до младше unter moins menor* menos meno 
 ABOVE = Terms(
     "over older plus above more старше більше ab über älter mas mais oltre più ouder mayor*"
 )
+CLASSIFICATION = Terms("status classif* clasific* klassif* статус классиф* класиф*")
 PERSON = Terms(
     "patient* person case record пациент* пацієнт* fall cas caso paciente paziente geval"
 )
@@ -170,7 +171,8 @@ NEW = Terms(
 )
 CUMULATIVE = Terms("cum cumul* running накоп* нараст* нарост* kumul* acumulad* accumul*")
 TOTAL = Terms("total* tot всего всього усього загалом gesamt insgesamt totaal")
-FILLER = Terms("of the reported metric covid 19 за de di del der van")
+DISEASE = Terms("covid 19 sars cov flu influenza grippe gripe грип* rsv measles dengue mpox")
+FILLER = Terms("of the reported metric за de di del der van", DISEASE.spelling)
 RATE = Terms(
     "per rate ratio percent* pct prop proportion share avg average mean median smoothed rolling",
     "moving ma change growth positivity 7 14 100 1000 100000 million thousand тыс тис средн*",
@@ -187,8 +189,9 @@ OTHER_QUANTITY = Terms(
     "test tests tested testing тест* getestet* tamponi testati pruebas testes vaccin* doses",
     "stringency mobility temp temperature humidity precipitation rain* wind",
 )
+POSITIVE = Terms("positive* positi* положительн* позитивн*")
 HOSPITAL = Terms("hosp hospitalized hospitalised hospitalisés hospitalizados")
-ROW_NUMBER = Terms("unnamed index row no nr")
+ROW_NUMBER = Terms("unnamed index row no nr version")
 
 
 def measure_named(name: str) -> str | None:
@@ -206,8 +209,9 @@ def is_stock(name: str) -> bool:
 
 def names_no_count(name: str) -> bool:
     """Rates, averages, rolling sums, stocks, tests and the weather."""
-    tests = OTHER_QUANTITY.occur_in(name) and not MEASURES["deaths"].occur_in(name)
-    return RATE.occur_in(name) or is_stock(name) or tests
+    is_outcome = POSITIVE.occur_in(name) or MEASURES["deaths"].occur_in(name)
+    is_other = OTHER_QUANTITY.occur_in(name) and not is_outcome
+    return RATE.occur_in(name) or is_stock(name) or is_other
 
 
 def narrowing_words(name: str) -> int:

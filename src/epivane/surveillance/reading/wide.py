@@ -62,7 +62,8 @@ def _serial_days_across(table: Table, notes: Notes) -> Rows | None:
 
 def _periods_across(table: Table, options: ReadOptions, notes: Notes) -> Rows | None:
     """Headers such as 2024-W05, or such as 'Jan' and 'W5' beside a column of years."""
-    years, codes = [""], np.zeros(table.frame.height, dtype=np.int32)
+    years = [""]
+    codes: Ints = np.zeros(table.frame.height, dtype=np.int32)
     across = [column for column in table.columns if parse_label(column)]
     if len(across) < 2 and (year := year_column(table)):
         labels = {column: parse_label(f"2000 {column}") for column in table.columns}
@@ -102,7 +103,7 @@ def _unfolded(
 ) -> Rows:
     used = np.ones(len(days), dtype=bool) if used is None else used
     undated = (np.isnat(days) & used).reshape(len(across), -1).any(axis=1)
-    unread = [name for name, bad in zip(across, undated, strict=True) if bad]
+    unread = [across[at] for at in np.flatnonzero(undated)]
     others = without(table, across).columns
     unread += [name for name in others if name[0].isdigit() and name not in table.columns[:1]]
     if unread:
