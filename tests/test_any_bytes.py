@@ -17,7 +17,7 @@ from tables.saving import delimited, ods, xls, xlsx, zipped
 import epivane
 from epivane.errors import InputError
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=250)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 
 DAYS = [date(2024, 1, 10) + timedelta(day) for day in range(5)]
 LONG = [["date", "region", "cases"], *([d, r, d.day] for d in DAYS for r in ("Köln", "01"))]

@@ -96,3 +96,7 @@ def test_several_lists_need_a_choice(read):
 def test_refusals_name_the_cause(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_comments_and_fences_around_a_document(read):
+    assert read(f"// Export\n```json\n{json.dumps(RECORDS)}\n```\n").frame.rows() == ROWS

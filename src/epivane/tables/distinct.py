@@ -1,5 +1,7 @@
 """Find a text column's distinct cells quickly. Surveillance files repeat few of them, often."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import polars as pl
 
@@ -14,6 +16,15 @@ _SHORTEST_RUN = 8
 def distinct(cells: pl.Series) -> pl.Series:
     starts = _run_starts(cells)
     return (cells if starts is None else cells.gather(starts)).unique()
+
+
+def distinct_by_column(frame: pl.DataFrame) -> dict[str, pl.Series]:
+    texts = [cells for cells in frame if cells.dtype == pl.String]
+    if frame.height <= _LONG_COLUMN:
+        return {cells.name: cells.unique() for cells in texts}
+    # polars gives one column only one core.
+    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
+        return {spellings.name: spellings for spellings in pool.map(distinct, texts)}
 
 
 def factorise(cells: pl.Series) -> tuple[pl.Series, Ints]:

@@ -168,10 +168,8 @@ def _joined_tiers(above: Row, header: Row) -> list[str]:
     """A merged cell is stored in the first of the columns that it spans."""
     names, group = [], ""
     for upper, lower in zip(above.cells, header.cells, strict=True):
-        group = upper or (group if lower else "")
-        names.append(f"{group} {lower}")
-        if not lower:
-            group = ""
+        group = (upper or group) if lower else ""
+        names.append(f"{group} {lower}" if lower else upper)
     return names
 
 

@@ -14,9 +14,9 @@ from epivane.tables.json_shapes import Record, cell_text, is_grid, records_in, u
 from epivane.tables.limits import check_json_size, check_shape
 from epivane.tables.table import LIKE_THOUSANDS, Table, column_names, quoted
 
-JSON_START = re.compile(rb'\s*(\[\s*[\[{\]]|\{\s*["}])')
-
-_SPACE = re.compile(r"\s*")
+# Between documents: spaces, comment lines, and the fences of text copied from a page.
+_SPACE = re.compile(r"(?:\s+|(?://|```).*)*+")
+JSON_START = re.compile(_SPACE.pattern.encode() + rb'(\[\s*[\[{\]]|\{\s*["}])')
 _LIKE_THOUSANDS = re.compile(LIKE_THOUSANDS)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from epivane.tables.distinct import distinct
+from epivane.tables.distinct import distinct_by_column
 from epivane.tables.table import Table
 
 # Spaces, and the invisible marks that web pages and joined files leave in cells.
@@ -23,7 +23,7 @@ def tidied(table: Table) -> Table:
 
 def _trimmed(frame: pl.DataFrame) -> pl.DataFrame:
     # Few columns need it, and their distinct cells show which do.
-    spellings = {cells.name: distinct(cells) for cells in frame if cells.dtype == pl.String}
+    spellings = distinct_by_column(frame)
     # One search of all columns, since compiling it for each of a wide table's would take longer.
     if not spellings or not pl.concat(spellings.values()).str.contains(_UNTIDY).any():
         return frame
