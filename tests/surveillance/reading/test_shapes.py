@@ -175,3 +175,9 @@ def test_cases_with_outcomes_and_classes(read):
     text = "onset date,classification,died\n2024-01-01,confirmed,no\n2024-01-01,suspected,yes\n"
     assert read(text).counts.tolist() == [[2]]
     assert "--where 'classification=confirmed'" in said(read(text))
+
+
+@pytest.mark.parametrize("hidden", ["<5", "*", "suppressed"])
+def test_mostly_suppressed_counts_are_no_list_of_cases(read, hidden):
+    text = f"date,sex,notifications\n2024-01-01,f,{hidden}\n2024-01-02,f,8\n"
+    assert_array_equal(read(text).counts, [[np.nan, 8]])

@@ -113,3 +113,8 @@ def test_a_mistyped_early_year_names_its_line(read):
 def test_monthly_files_join(read):
     panel = read(table("month", ["2024-01", "2024-02"]), table("month", ["2024-04", "2024-05"]))
     assert_array_equal(panel.counts, [[9, 8, np.nan, 9, 8]])
+
+
+def test_weekly_dates_that_start_their_periods(read):
+    panel = read(table("start_date", ["2024-01-07", "2024-01-14"]))
+    assert ends(panel) == ("week", ["2024-01-13", "2024-01-20"])

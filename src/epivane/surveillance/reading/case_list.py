@@ -44,6 +44,8 @@ def lists_cases(table: Table, options: ReadOptions) -> bool:
         repeats = not plain and table.frame.head(_SAMPLE_ROWS).is_duplicated().any()
         return bool(identifier) or has_person or repeats
     named = [column for column in numeric if column in plain or terms.measure_named(column)]
+    if any(terms.measure_named(c) in (None, "cases") and c in plain for c in named):
+        return False
     if not identifier or not all(cells.holds_flags(table, column) for column in named):
         return False
     has_ages = any(terms.AGE.make_up(c) and cells.holds_numbers(table, c) for c in table.columns)

@@ -17,6 +17,11 @@ _SAMPLE_CELLS = 2000
 _FEW_CELLS = 40
 # Counts may have the odd correction or estimate, but not this share of them.
 _ODD_SHARE = 0.2
+# How publishers hide small counts: '<5', '1-4', '*', '[c]'.
+SUPPRESSED = (
+    r"(?i)^(?:(?:<=?|≤|less than|fewer than|under)\s*\d+|[01]\s*(?:-|–|to)\s*\d\d?|\*+|\[?[cs]\]?"
+    r"|suppressed|masked|redacted|censored|confidential)$"
+)
 
 
 def spread(length: int, most: int = _SAMPLE_CELLS) -> Ints:
@@ -41,13 +46,24 @@ def holds(table: Table, column: str, fits: Callable[[str], object]) -> bool:
 
 
 def holds_numbers(table: Table, column: str) -> bool:
-    return looks_numeric(_sample(table, column), column)
+    """A suppressed cell stands for a number."""
+    return looks_numeric(_numeric_sample(table, column), column)
+
+
+def _numeric_sample(table: Table, column: str) -> Table:
+    sample = _sample(table, column)
+    if sample.frame[column].dtype != pl.String:
+        return sample
+    # '0-4' may be an age band, and a name may be starred out, so only '<5' is sure to be a count.
+    shown = sample.frame[column].str.replace(r"^(?:<=?|≤)\s*(\d+)$", "${1}")
+    hidden = shown.str.contains(SUPPRESSED) & ~shown.str.contains(r"^\d")
+    return replace(sample, frame=shown.to_frame()).filter(~hidden.to_numpy())
 
 
 def numbers(table: Table, column: str) -> Floats:
     """A sample of the known values; empty if some cell is no number."""
     try:
-        values = read_numbers(_sample(table, column), column, whole=True).values
+        values = read_numbers(_numeric_sample(table, column), column, whole=True).values
     except InputError:
         return np.empty(0)
     return values[np.isfinite(values)]

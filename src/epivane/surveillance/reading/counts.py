@@ -9,7 +9,7 @@ from epivane.arrays import Floats
 from epivane.errors import InputError
 from epivane.surveillance.calendar import Period
 from epivane.surveillance.panel import Measure
-from epivane.surveillance.reading import cumulative, parts, vocabulary
+from epivane.surveillance.reading import cells, cumulative, parts, vocabulary
 from epivane.surveillance.reading.grid import Grid
 from epivane.surveillance.reading.measures import Counted
 from epivane.surveillance.reading.notes import Notes
@@ -21,11 +21,6 @@ from epivane.wording import counted
 
 # Small enough to stay in the processor's cache.
 _BLOCK_CELLS = 2**15
-# How publishers hide small counts: '<5', '1-4', '*', '[c]'.
-_SUPPRESSED = (
-    r"(?i)^(?:(?:<=?|≤|less than|fewer than|under)\s*\d+|[01]\s*(?:-|–|to)\s*\d\d?|\*+|\[?[cs]\]?"
-    r"|suppressed|masked|redacted|censored|confidential)$"
-)
 
 
 def read_cells(rows: Rows, column: str, notes: Notes, whole: bool = True) -> Numbers:
@@ -35,7 +30,7 @@ def read_cells(rows: Rows, column: str, notes: Notes, whole: bool = True) -> Num
         return read_numbers(table, column, whole=whole)
     except InputError:
         texts = as_text(table.frame[column])
-        hidden = texts.str.contains(_SUPPRESSED).fill_null(False)
+        hidden = texts.str.contains(cells.SUPPRESSED).fill_null(False)
         if not hidden.any():
             raise
     shown = pl.select(pl.when(~hidden).then(texts).alias(column))

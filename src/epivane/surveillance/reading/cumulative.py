@@ -65,6 +65,9 @@ def is_cumulative(
     behaviour = f"the values fall in {evidence.falls:,} of {evidence.changes:,} changes"
     convincing = evidence.changes >= _CONVINCING_CHANGES
     named = named_cumulative(name)
+    # In a short table, a 'total' that falls as often as it rises is one of all groups.
+    if named and not CUMULATIVE.occur_in(name) and 0 < evidence.changes <= 2 * evidence.falls:
+        values = False
     if named is None and values is None and target is not None:
         return target, "like the other counts"
     if named is None and values is None and evidence.changes >= _CHANGES_TO_REFUSE:

@@ -67,7 +67,7 @@ def find_strata(
 
 
 def _may_be_stratum(table: Table, column: str) -> bool:
-    if not cells.holds_numbers(table, column):
+    if terms.AGE.make_up(column) or not cells.holds_numbers(table, column):
         return not names_places(column)
     # 'Age 0-4' heads counts, and 'median age' is no group either.
     counts = terms.measure_named(column) or terms.RATE.occur_in(column)

@@ -121,12 +121,18 @@ def _from_dates(table: Table, column: str, options: ReadOptions, notes: Notes) -
     named = bool(options.date_column) or _names_dates(column)
     parsed = read_dates(table, column, options.day_first, numbers_are_dates=named)
     notes.say("Dates", ", ".join(filter(None, (f"column {quoted(column)}", parsed.order))))
-    if WEEK.occur_in(column) and START.occur_in(column):
+    bounds = START.occur_in(column) or END.occur_in(column)
+    is_weekly = bounds and (WEEK.occur_in(column) or _on_one_weekday(parsed.days))
+    if is_weekly and START.occur_in(column):
         notes.say("Dates", "they start their weeks, so each is moved to the week's last day")
         last_days = parsed.days + np.timedelta64(DAYS_PER_WEEK - 1, "D")
         return Timeline(last_days, (column,), Period.WEEK)
-    ends_weeks = WEEK.occur_in(column) and END.occur_in(column)
-    return Timeline(parsed.days, (column,), Period.WEEK if ends_weeks else None)
+    return Timeline(parsed.days, (column,), Period.WEEK if is_weekly else None)
+
+
+def _on_one_weekday(days: Dates) -> bool:
+    steps = np.diff(np.unique(days[~np.isnat(days)])).astype(int)
+    return bool((steps == DAYS_PER_WEEK).any() and not (steps % DAYS_PER_WEEK).any())
 
 
 def year_column(table: Table, beside: str = "") -> str | None:

@@ -49,17 +49,20 @@ DATE = Terms(
 YEAR = Terms("year yr epiyear isoyear mmwryear год рік jahr meldejahr année an año ano anno jaar")
 MONTH = Terms("month yearmonth месяц місяць monat meldemonat mois mes mese maand")
 WEEK = Terms(
-    "week wk epiweek isoweek mmwrweek yearweek weeknum* weekend* weekstart* неделя недели тиждень",
+    "week wk epiweek isoweek mmwrweek yearweek weekofyear weeknum* weekend* weekstart*",
+    "неделя недели тиждень",
     "тижня woche kw kalenderwoche meldewoche semaine semana settimana",
 )
 SEASON = Terms("season quarter weekday dow holiday сезон saison temporada stagione seizoen")
-START = Terms("start* begin* commenc* weekstart* начал* почат* début inicio inizio anfang")
+START = Terms("start* begin* commenc* weekstart* начал* почат* début ini inicio inizio anfang")
 END = Terms("end ending ended weekend* конец кінець ende fin fim fine eind*")
 # CDC's influenza tables number MMWR weeks without saying so.
 MMWR = Terms("mmwr* cdc epi epiweek epidemiol* ilinet ilitotal")
 ISO = Terms("iso isoweek isoyear kw kalenderwoche meldewoche")
 VERSIONS = frozenset({("as", "of"), ("asof",), ("vintage",)})
-UPDATED = Terms("update* modified extracted downloaded exported datenstand обновлен* оновлен*")
+UPDATED = Terms(
+    "update* created modified extracted downloaded exported datenstand обновлен* оновлен*"
+)
 ONSET = Terms(
     "onset symptom* симптом* заболевания захворювання erkrankungsbeginn erkrankungsdatum",
     "symptôme* síntoma* sintomi ziektedag",
@@ -78,7 +81,7 @@ LOCAL = Terms(
 )
 SUBDIVISION = Terms(
     "region* province* provincia provincie provinz state oblast* location area areaname territory",
-    "jurisdiction place geo geograph* admin canton kanton prefecture регион* регіон* област*",
+    "jurisdiction place geo geograph* adm admin canton kanton prefecture регион* регіон* област*",
     "субъект территория територія bundesland bezirk département dep departamento ccaa comunidad",
     "entidad estado uf região regio fips nuts",
     LOCAL.spelling,
@@ -151,7 +154,7 @@ MEASURES = {
         "hospitalisierung* ingresos hospitalizaciones internações ricoveri ziekenhuisopname*",
     ),
     "cases": Terms(
-        "case cases confirmed infection* infected positive* pcr ili ilitotal случа* зараж*",
+        "case cases confirm confirmed infection* infected positive* pcr ili ilitotal случа* зараж*",
         "заболе* выявлен* подтвержд* випад* захвор* підтвердж* виявлен* інфіков* fälle faelle",
         "fall fallzahl* *infektionen infizierte erkrankungen cas confirmés positifs casos",
         "confirmados contagi* positivos casi positivi gevallen besmettingen meldingen",
