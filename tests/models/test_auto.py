@@ -99,6 +99,13 @@ def test_later_versions_and_later_siblings_change_nothing(cases_and_deaths):
     assert next(forecasts).equals(next(forecasts))
 
 
+def test_a_new_outbreak_goes_on_growing_and_is_not_ruled_out():
+    counts = poisson(2 * 1.2 ** np.arange(42))
+    quantiles = quantiles_of(epivane.forecast(panel_of(counts[:35]), horizon=7))[0]
+    assert (at(quantiles, 0.5) > counts[34]).all()
+    assert (at(quantiles, 0.975) > counts[35:]).all()
+
+
 @pytest.mark.parametrize("mean", [0.3, 4, 200])
 def test_one_short_steady_series_gets_honest_intervals(mean):
     inside = []

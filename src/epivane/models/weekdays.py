@@ -18,6 +18,7 @@ from epivane.arrays import (
 from epivane.models.history import History
 from epivane.surveillance.calendar import DAYS_PER_WEEK
 
+LATEST_DAYS = 3
 _WEEKS_USED = 16
 # Each candidate pattern is the median over this many weeks. A flat pattern competes with them.
 _MEMORIES = (1, 3, 5, 10)
@@ -46,6 +47,8 @@ class WeekdayPattern:
     """The chance that the day has no report."""
     noise: Floats
     """Per region: the log-scale spread of a day around its share, beyond count noise."""
+    latest: Floats
+    """Per region: the log weekly total at the pace of the last `LATEST_DAYS`; NaN if unreported."""
 
     def elapsed(self, day: Ints) -> Floats:
         """Weeks from the end of the history to the end of each region's `day`, as reports go.
@@ -63,7 +66,8 @@ def weekday_pattern(history: History) -> WeekdayPattern:
     # A late region is read from its own last weeks, on the same weekdays as the rest.
     days = days - (history.behind // DAYS_PER_WEEK * DAYS_PER_WEEK)[:, None]
     shape = (len(days), _WEEKS_USED, DAYS_PER_WEEK)
-    trend = _trend(take(history.repaired.counts, days) / history.unit).reshape(shape)
+    counts = take(history.repaired.counts, days) / history.unit
+    trend = _trend(counts).reshape(shape)
     arrivals = take(history.repaired.arrivals, days).reshape(shape) / history.unit
     silent: Mask = take(history.repaired.silent.astype(float), days).reshape(shape) == 1
     shares = np.where(silent, np.nan, ratio(arrivals, trend))
@@ -73,9 +77,13 @@ def weekday_pattern(history: History) -> WeekdayPattern:
     factors = _blended_factors(shares, trend)
     factor = ratio(factors[:, -1], (factors[:, -1] * (1 - silence)).mean(axis=1, keepdims=True), 1)
     judged = slice(-_WEEKS_JUDGED, None)
-    return WeekdayPattern(
-        factor, silence, _noise(shares[:, judged], factors[:, :-1], trend[:, judged])
-    )
+    noise = _noise(shares[:, judged], factors[:, :-1], trend[:, judged])
+    # The day before them counts too: after a silence, a report holds more than its own day.
+    irregular = (silent | unknown)[:, -1, -LATEST_DAYS - 1 :].any(axis=1)
+    cases = counts[:, -LATEST_DAYS:].sum(axis=1) * DAYS_PER_WEEK
+    latest = np.log1p(ratio(cases, factor[:, -LATEST_DAYS:].sum(axis=1)))
+    current = history.behind % DAYS_PER_WEEK == 0
+    return WeekdayPattern(factor, silence, noise, np.where(current & ~irregular, latest, np.nan))
 
 
 def _silence(silent: Floats) -> Floats:

@@ -9,14 +9,17 @@ from epivane.arrays import Floats, ratio, take
 from epivane.models.history import History
 from epivane.models.levels import LEVELS, MEDIAN, NORMAL_SCORES, at_scores
 from epivane.models.protocol import Window
-from epivane.models.weekdays import WeekdayPattern, weekday_pattern
+from epivane.models.weekdays import LATEST_DAYS, WeekdayPattern, weekday_pattern
 from epivane.models.weeks import Weeks, weeks_of
+from epivane.surveillance.calendar import DAYS_PER_WEEK
 from epivane.surveillance.findings import Kind
 
 WEEKS_AHEAD = 6
 """Models forecast this far. Beyond it the median levels off and the spread keeps growing."""
 _LATE_DAMPING = 0.6
 _WIDEST_LOG_SPREAD = 9.0
+# A gap of this many standard deviations of noise is half believed.
+_CLEAR_GAP_SCORE = 2
 # The 95% interval of a region that has stopped reporting has to reach down to zero.
 _CHANCE_OF_STAYING_SILENT = 0.1
 
@@ -97,7 +100,8 @@ def _window_total(
         pattern.elapsed(np.maximum(window.first - 1, origin))
         + pattern.elapsed(np.full_like(origin, window.last))
     ) / 2
-    log_week = _at_lead(path, middle - pattern.elapsed(origin) + 0.5)
+    lead = middle - pattern.elapsed(origin) + 0.5
+    log_week = _at_lead(path, lead) + _head_start(path, pattern, lead)[:, None]
 
     whole = unknown.sum(axis=1) == week
     total = np.expm1(log_week).clip(0)
@@ -105,6 +109,16 @@ def _window_total(
         total[~whole] = _part_of_week(log_week, pattern, (days - 1) % week, unknown)[~whole]
     reported: Floats = known + total * history.unit
     return reported
+
+
+def _head_start(path: Floats, pattern: WeekdayPattern, lead: Floats) -> Floats:
+    """Where the last days are clearly off the weekly path, the next days start from them."""
+    latest_lead = 0.5 - LATEST_DAYS / 2 / DAYS_PER_WEEK
+    gap = pattern.latest - _at_lead(path, np.full_like(lead, latest_lead))[:, MEDIAN]
+    noise = (pattern.noise**2 + DAYS_PER_WEEK / np.exp(pattern.latest)) / LATEST_DAYS
+    clear = gap * gap**2 / (gap**2 + _CLEAR_GAP_SCORE**2 * noise)
+    start: Floats = np.nan_to_num(clear) * ((1 - lead) / (1 - latest_lead)).clip(0, 1)
+    return start
 
 
 def _part_of_week(

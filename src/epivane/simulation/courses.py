@@ -11,12 +11,12 @@ from scipy.special import expit
 from epivane.arrays import Floats
 from epivane.simulation.chance import drift, log_uniform, smoothed, yearly
 from epivane.simulation.epidemic import infections
-from epivane.surveillance.calendar import DAYS_PER_YEAR
+from epivane.surveillance.calendar import DAYS_PER_WEEK, DAYS_PER_YEAR
 
 DAYS = 1800
 _DAY = np.arange(DAYS)
 _PEOPLE = 5e6
-_KINDS = {"seasonal": 0.36, "pandemic": 0.38, "waves": 0.19, "steady": 0.07}
+_KINDS = {"seasonal": 0.33, "pandemic": 0.34, "waves": 0.16, "steady": 0.06, "emerging": 0.11}
 _SINGLE_SERIES_SHARE = 0.2
 
 
@@ -57,7 +57,7 @@ class _Land:
 
 
 def random_courses(random: np.random.Generator, count: int) -> list[Floats]:
-    """Each course is the daily infections per head of a group of regions."""
+    """Each course is the cases to be expected in a group of regions, day by day."""
     lands = [_Land(random) for _ in range(count)]
     kinds = random.choice(list(_KINDS), count, p=list(_KINDS.values()))
     strains = [
@@ -68,6 +68,9 @@ def random_courses(random: np.random.Generator, count: int) -> list[Floats]:
     solved = iter(_solve([strain for group in strains for strain in group], random))
     courses = []
     for land, kind, group in zip(lands, kinds, strains, strict=True):
+        if kind == "emerging":
+            courses.append(_emerging(land))
+            continue
         if group:
             rate = np.sum([next(solved) * random.lognormal(0, 0.6) for _ in group], axis=0)
         else:
@@ -77,8 +80,35 @@ def random_courses(random: np.random.Generator, count: int) -> list[Floats]:
         visitors = land.nearness @ rate / land.nearness.sum(axis=1, keepdims=True)
         floor = log_uniform(random, *((0.01, 0.6) if kind == "seasonal" else (0.0005, 0.1)))
         background = floor * rate.mean() * np.exp(land.wander(0.35, 90, 0.6))
-        courses.append((1 - travel) * rate + travel * visitors + background)
+        courses.append(_seen_part((1 - travel) * rate + travel * visitors + background, random))
     return courses
+
+
+def _seen_part(rate: Floats, random: np.random.Generator) -> Floats:
+    """Some months or years of a course, in regions of different sizes."""
+    weeks = log_uniform(random, 10, 60) if random.random() < 0.3 else random.uniform(60, 230)
+    days = round(weeks * DAYS_PER_WEEK)
+    first = random.integers(0, DAYS - days)
+    sizes = random.lognormal(0, random.uniform(0.4, 1.6), (len(rate), 1))
+    cases: Floats = rate / rate.mean() * sizes * log_uniform(random, 0.3, 8000)
+    return cases[:, first : first + days]
+
+
+def _emerging(land: _Land) -> Floats:
+    """An outbreak from its first cases: fast growth, until it is checked or burns out."""
+    random = land.random
+    lead_in = random.uniform(-15, 20) if random.random() < 0.7 else random.uniform(20, 300)
+    days = round(max(lead_in, 0) + random.uniform(65, 130))
+    since = _DAY[:days] - lead_in - land.scatter(random.uniform(2, 15))
+    pace = random.uniform(0.06, 0.33) * np.exp(land.scatter(0.2))
+    turn = (random.uniform(2, 9) + land.scatter(1)).clip(1) / pace
+    checked = expit((since - turn) / log_uniform(random, 2, 12))
+    growth = pace * (1 - checked) + (random.uniform(-0.12, 0.03) + land.scatter(0.02)) * checked
+    growth += land.wander(log_uniform(random, 0.005, 0.04), 10, 0.3)[:, :days]
+    height = np.cumsum(growth * (since > 0), axis=1) + (pace * since[:, :1]).clip(0)
+    first_cases, background = log_uniform(random, 0.2, 5), log_uniform(random, 0.001, 1)
+    cases: Floats = first_cases * np.exp(height.clip(max=13)) * (since > 0) + background
+    return cases
 
 
 def _solve(strains: list[_Strain], random: np.random.Generator) -> list[Floats]:

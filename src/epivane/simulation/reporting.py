@@ -12,22 +12,15 @@ _PERIODS = {Period.DAY: 0.47, Period.WEEK: 0.45, Period.MONTH: 0.08}
 
 
 def random_panel(course: Floats, random: np.random.Generator) -> Panel:
-    """A stretch of the course as daily or weekly counts, sometimes with an earlier signal."""
+    """The course as daily, weekly or monthly counts, sometimes with an earlier signal."""
     period = list(_PERIODS)[random.choice(len(_PERIODS), p=list(_PERIODS.values()))]
-    length = round(
-        log_uniform(random, 10, 60) if random.random() < 0.3 else random.uniform(60, 230)
-    )
-    dates = period.shift(_FIRST_DAY, np.arange(int(length * DAYS_PER_WEEK / period.days) + 1))
+    dates = period.shift(_FIRST_DAY, np.arange(course.shape[1]))
     starts = (dates - _FIRST_DAY).astype(int)
-    first = random.integers(0, course.shape[1] - starts[-1])
-    days = slice(first, first + starts[-1])
-    sizes = random.lognormal(0, random.uniform(0.4, 1.6), (len(course), 1))
-    course = course / course.mean() * sizes * log_uniform(random, 0.3, 8000)
+    dates, starts = dates[starts <= course.shape[1]], starts[starts <= course.shape[1]]
+    course = course[:, : starts[-1]]
 
     def measure(name: str, expected: Floats, delay: float) -> Measure:
-        counts = _counts(
-            smoothed(smoothed(expected, delay / 2), delay / 2)[:, days], period, random
-        )
+        counts = _counts(_delayed(expected, delay), period, random)
         return Measure(name, np.add.reduceat(counts, starts[:-1], axis=1))
 
     delay = random.uniform(1, 7)
@@ -43,6 +36,13 @@ def random_panel(course: Floats, random: np.random.Generator) -> Panel:
         places=(Place(),) * len(course),
         siblings=siblings,
     )
+
+
+def _delayed(expected: Floats, days: float) -> Floats:
+    """As if the first day's rate had held before it, so that the series does not start at zero."""
+    first = expected[:, :1]
+    delayed: Floats = first + smoothed(smoothed(expected - first, days / 2), days / 2)
+    return delayed.clip(0)
 
 
 def _counts(expected: Floats, period: Period, random: np.random.Generator) -> Floats:
