@@ -23,7 +23,8 @@ Files = Annotated[
     list[str],
     Argument(
         metavar="FILE...",
-        help="Files or URLs of counts. The first holds what is forecast; later ones continue it "
+        help="Files or URLs of counts, or - for standard input. "
+        "The first holds what is forecast; later ones continue it "
         "or add measures that may lead it.",
     ),
 ]
@@ -54,7 +55,10 @@ class Reading:
         list[str] | None, _text("COLUMN=VALUE", "Keep only these rows. May be repeated.")
     ] = None
     encoding: Annotated[str | None, _text("NAME", "The text encoding, such as cp1251.")] = None
-    sheet: Annotated[str | None, _text("NAME", "The sheet of a workbook.")] = None
+    sheet: Annotated[
+        str | None,
+        _text("NAME", "A sheet by name or number, a file in a zip archive, or a key in JSON."),
+    ] = None
     add_duplicates: Annotated[
         bool, Option("--add-duplicates", help="Add up rows for the same region and date.")
     ] = False

@@ -1,6 +1,6 @@
 """Find a text column's distinct cells quickly. Surveillance files repeat few of them, often."""
 
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -18,13 +18,32 @@ def distinct(cells: pl.Series) -> pl.Series:
     return (cells if starts is None else cells.gather(starts)).unique()
 
 
-def distinct_by_column(frame: pl.DataFrame) -> dict[str, pl.Series]:
-    texts = [cells for cells in frame if cells.dtype == pl.String]
-    if frame.height <= _LONG_COLUMN:
-        return {cells.name: cells.unique() for cells in texts}
-    # polars gives one column only one core.
-    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-        return {spellings.name: spellings for spellings in pool.map(distinct, texts)}
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """The factorised text columns of one frame, kept so that each is hashed only once."""
+
+    frame: pl.DataFrame
+    by_column: dict[str, tuple[pl.Series, Ints]]
+
+    @classmethod
+    def of(cls, frame: pl.DataFrame) -> "Factors":
+        """Only long columns that have no nulls and repeat themselves gain from it."""
+        if frame.height <= _LONG_COLUMN:
+            return cls(frame, {})
+        texts = [
+            cells
+            for cells in frame
+            if cells.dtype == pl.String
+            and not cells.has_nulls()
+            and cells.head(_LONG_COLUMN).n_unique() <= _LONG_COLUMN / 2
+        ]
+        return cls(frame, {cells.name: factorise(cells) for cells in texts})
+
+    def spellings(self) -> dict[str, pl.Series]:
+        """The distinct cells of every text column."""
+        known = {name: spellings for name, (spellings, _) in self.by_column.items()}
+        texts = (cells for cells in self.frame if cells.dtype == pl.String)
+        return {c.name: known[c.name] if c.name in known else distinct(c) for c in texts}
 
 
 def factorise(cells: pl.Series) -> tuple[pl.Series, Ints]:
@@ -34,11 +53,23 @@ def factorise(cells: pl.Series) -> tuple[pl.Series, Ints]:
         return spellings, np.repeat(codes, np.diff(starts, append=len(cells)))
     # The first rows usually hold every spelling, which saves a pass over the rest.
     spellings = cells.head(_LONG_COLUMN).unique()
-    coded = cells.cast(pl.Enum(spellings), strict=False)
-    if coded.has_nulls():
-        spellings = cells.unique()
-        coded = cells.cast(pl.Enum(spellings))
-    return spellings, coded.to_physical().to_numpy()
+    coded = _positions(cells, spellings)
+    if not coded.has_nulls():
+        return spellings, coded.to_numpy()
+    unseen = coded.is_null().arg_true()
+    later = cells.gather(unseen)
+    more = later.unique()
+    codes = coded.fill_null(0).to_numpy().astype(np.min_scalar_type(len(spellings) + len(more)))
+    codes[unseen.to_numpy()] = _positions(later, more).to_numpy().astype(np.int64) + len(spellings)
+    return pl.concat([spellings, more]), codes
+
+
+def _positions(cells: pl.Series, spellings: pl.Series) -> pl.Series:
+    if len(cells) <= _LONG_COLUMN:
+        return cells.cast(pl.Enum(spellings), strict=False).to_physical()
+    # Only the streaming engine shares one column among the cores.
+    coded = pl.first().cast(pl.Enum(spellings), strict=False).to_physical()
+    return cells.to_frame().lazy().select(coded).collect(engine="streaming").to_series()
 
 
 def _run_starts(cells: pl.Series) -> Ints | None:

@@ -36,13 +36,14 @@ class Numbers:
 
 def read_numbers(table: Table, column: str, *, whole: bool = False) -> Numbers:
     """With `whole`, the column is expected to hold counts, so '1,234' is likely 1234."""
-    cells = table.frame[column]
+    cells, codes = table.factorised(column) or (table.frame[column], None)
     if not cells.dtype.is_numeric():
         integers = cells.cast(pl.String).cast(pl.Int64, strict=False)
         if integers.null_count() > cells.null_count():
             return _checked(table, column, _from_text(table, column, whole))
         cells = integers
-    return _checked(table, column, Numbers(cells.cast(pl.Float64).to_numpy()))
+    values = cells.cast(pl.Float64).to_numpy()
+    return _checked(table, column, Numbers(values if codes is None else values.take(codes)))
 
 
 def looks_numeric(table: Table, column: str) -> bool:

@@ -10,7 +10,7 @@ import polars as pl
 
 from epivane.arrays import Ints, Mask
 from epivane.errors import InputError
-from epivane.tables.distinct import factorise
+from epivane.tables.distinct import Factors, factorise
 from epivane.wording import choices
 
 # A message quotes no more of a cell than fits beside the rest of the sentence.
@@ -34,6 +34,7 @@ class Table:
     decimal_mark: str = "."
     """The mark that the file's dialect suggests; its numbers can overrule it."""
     guessed_encoding: str | None = None
+    factors: Factors | None = None
 
     @property
     def columns(self) -> list[str]:
@@ -58,14 +59,26 @@ class Table:
             )
         return column
 
+    def select(self, columns: Sequence[str]) -> "Table":
+        frame = pl.DataFrame([self.frame[name] for name in columns])
+        known = {name: found for name in columns if (found := self.factorised(name))}
+        return replace(self, frame=frame, factors=Factors(frame, known))
+
     def filter(self, kept: Mask) -> "Table":
         if kept.all():
             return self
         return replace(self, frame=self.frame.filter(pl.Series(kept)), lines=self.lines[kept])
 
+    def factorised(self, column: str) -> tuple[pl.Series, Ints] | None:
+        """The column's distinct cells and each row's among them, if that is already known."""
+        if self.factors is None or self.factors.frame is not self.frame:
+            return None
+        return self.factors.by_column.get(column)
+
     def labels(self, column: str) -> tuple[list[str], Ints]:
         """A column's distinct texts, sorted, and each row's position among them; null is ""."""
-        spellings, codes = factorise(as_text(self.frame[column]).fill_null(""))
+        known = self.factorised(column)
+        spellings, codes = known or factorise(as_text(self.frame[column]).fill_null(""))
         tidied = [tidy(spelling) for spelling in spellings]
         positions = {label: position for position, label in enumerate(sorted(set(tidied)))}
         lookup = np.array([positions[label] for label in tidied], dtype=np.int32)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from epivane.tables.distinct import distinct_by_column
+from epivane.tables.distinct import Factors
 from epivane.tables.table import Table
 
 # Spaces, and the invisible marks that web pages and joined files leave in cells.
@@ -17,13 +17,15 @@ _UNNAMED = re.compile(r"unnamed \d+")
 
 
 def tidied(table: Table) -> Table:
-    table = replace(table, frame=_without_empty_columns(_trimmed(table.frame)))
-    return _without_repeated_header(_without_empty_rows(table))
+    factors = Factors.of(table.frame)
+    table = replace(table, frame=_without_empty_columns(_trimmed(factors)), factors=factors)
+    table = _without_repeated_header(_without_empty_rows(table))
+    return table if table.frame is factors.frame else replace(table, factors=None)
 
 
-def _trimmed(frame: pl.DataFrame) -> pl.DataFrame:
+def _trimmed(factors: Factors) -> pl.DataFrame:
     # Few columns need it, and their distinct cells show which do.
-    spellings = distinct_by_column(frame)
+    frame, spellings = factors.frame, factors.spellings()
     # One search of all columns, since compiling it for each of a wide table's would take longer.
     if not spellings or not pl.concat(spellings.values()).str.contains(_UNTIDY).any():
         return frame

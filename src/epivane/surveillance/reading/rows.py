@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import Enum
 
-import polars as pl
-
 from epivane.arrays import Dates, Mask
 from epivane.surveillance.calendar import Period
 from epivane.tables import Table
@@ -56,4 +54,4 @@ class Rows:
 
 def without(table: Table, columns: Iterable[str]) -> Table:
     unwanted = set(columns)
-    return replace(table, frame=pl.DataFrame([c for c in table.frame if c.name not in unwanted]))
+    return table.select([name for name in table.columns if name not in unwanted])
