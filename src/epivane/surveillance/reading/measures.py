@@ -161,7 +161,7 @@ def _no_counts(rows: Rows) -> NoCountsError:
         )
     return NoCountsError(
         f"{table.name} has no column of counts among "
-        f"{listed([quoted(column) for column in table.columns], 12)} (rates, averages and numbers "
+        f"{listed([quoted(column) for column in table.columns], 6)} (rates, averages and numbers "
         "currently ill are not new counts); add one, or name it with --value-column."
     )
 
