@@ -115,7 +115,8 @@ def _check_quantiles(rows: pl.DataFrame, name: str) -> None:
 
 def _period(rows: pl.DataFrame, name: str) -> Period:
     ahead = (rows["date"] - rows["as_of"]).dt.total_days()
-    fitting = [p for p in Period if (ahead // int(p.days) + 1 == rows["horizon"]).all()]
+    periods = Period.DAY, Period.WEEK
+    fitting = [p for p in periods if (ahead // int(p.days) + 1 == rows["horizon"]).all()]
     if not fitting:
         raise InputError(
             f"{name} has horizons that count neither days nor weeks from as_of; "
