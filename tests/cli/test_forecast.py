@@ -79,6 +79,17 @@ def test_bad_input_is_one_line_and_status_2(run, tmp_path, content, cause):
     assert not (tmp_path / "results").exists()
 
 
+def test_an_input_is_never_overwritten_and_stale_results_are_named(run, inputs, tmp_path):
+    counts = (inputs / "codes.csv").read_bytes()
+    (tmp_path / "summary.csv").write_bytes(counts)
+    assert run("forecast", tmp_path / "summary.csv", "--out", tmp_path)[0] == 2
+    options = "--out", tmp_path, "--model", "baseline", "--horizon", 2, "--jobs", 1
+    assert (
+        "summary.csv is from an earlier run" in run("backtest", inputs / "codes.csv", *options)[2]
+    )
+    assert (tmp_path / "summary.csv").read_bytes() == counts
+
+
 def test_the_demo_says_that_it_is_simulated(run, tmp_path):
     status, out, _ = run("demo", "--out", tmp_path)
     assert status == 0

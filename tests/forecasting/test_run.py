@@ -25,6 +25,18 @@ def test_horizon_1_is_the_period_that_contains_the_forecast_day():
     assert dates_of(weekly, as_of=date(2024, 2, 24)) == ["2024-02-24", "2024-03-02"]
 
 
+def test_a_weekly_forecast_is_set_against_the_last_whole_week():
+    counts = (1000 * 1.015 ** np.arange(61)).round()  # To Friday 1 March.
+    told = repr(epivane.forecast(panel_of(counts), weekly=True))
+    assert f"There were {counts[48:55].sum():,.0f} cases in the week to 24 February" in told
+    assert "to rise" in told
+
+
+def test_a_forecast_long_after_the_data_says_so():
+    result = epivane.forecast(panel_of(poisson(np.full(31, 50))), as_of="2024-03-01")
+    assert "leaves 29 days before the forecast unknown" in result.findings[0]
+
+
 def test_choosing_a_region_does_not_change_its_forecast():
     panel = panel_of(waves(8, 60, length=20), Period.WEEK)
     everything = quantiles_of(epivane.forecast(panel))

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any, Literal
 
 from epivane.api.arguments import as_date
+from epivane.errors import InputError
 from epivane.surveillance.panel import Panel
 from epivane.surveillance.reading import ReadOptions, read_panel
 
@@ -34,6 +35,8 @@ def read(
     Raises:
         InputError: The source cannot be read, or is ambiguous. The message names the remedy.
     """
+    if where is not None and not isinstance(where, Mapping):
+        raise InputError("where takes columns and their values, as in where={'sex': 'all'}.")
     options = ReadOptions(
         date_column=date_column,
         region_column=region_column,

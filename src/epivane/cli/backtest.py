@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from epivane.cli.console import progress_bar, say, say_written, warn, warn_of
+from epivane.cli.console import progress_bar, refuse_to_overwrite, say, say_written, warn, warn_of
 from epivane.cli.options import (
     Computing,
     Files,
@@ -70,6 +70,7 @@ def backtest(
     else 12 recent weeks. Here --as-of hides later data, from the truth too. If the run is
     interrupted, the same command resumes it.
     """
+    refuse_to_overwrite([*files, reading.locations], out)
     with progress_bar() as progress:
         from epivane.api.backtest import BacktestResult
         from epivane.forecasting.backtest import Checkpoints, run_backtest
@@ -89,4 +90,4 @@ def backtest(
     for note in run.notes:
         warn(note)
     say(repr(result))
-    say_written("forecast.csv, scores.csv and run.json", out, not no_report)
+    say_written(["forecast.csv", "scores.csv", "run.json"], out, not no_report)

@@ -8,12 +8,14 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epivane.wording import counted
+from epivane.errors import InputError
+from epivane.wording import counted, listed
 
 if TYPE_CHECKING:
     from epivane.surveillance.findings import Finding
 
 _FINDINGS_PER_KIND = 3
+_RESULT_FILES = {"forecast.csv", "summary.csv", "scores.csv", "run.json", "report.html"}
 # Control characters in a file's text would be commands to the terminal.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -26,11 +28,26 @@ def warn(text: str) -> None:
     print(_CONTROL.sub("?", text), file=sys.stderr)
 
 
-def say_written(files: str, out: Path, report: bool) -> None:
+def refuse_to_overwrite(sources: Iterable[str | None], out: Path) -> None:
+    for source in map(Path, filter(None, sources)):
+        result = out / source.name
+        if (
+            source.name in _RESULT_FILES
+            and result.exists()
+            and source.exists()
+            and result.samefile(source)
+        ):
+            raise InputError(
+                f"{source} is an input, and a result has that name; give another --out."
+            )
+
+
+def say_written(files: list[str], out: Path, report: bool) -> None:
     page = out / "report.html"
-    if not report and page.exists():
-        warn(f"{page} is from an earlier run.")
-    say(f"\nWrote {files} in {out}")
+    for name in sorted(_RESULT_FILES - {*files, *([page.name] if report else [])}):
+        if (out / name).exists():
+            warn(f"{out / name} is from an earlier run.")
+    say(f"\nWrote {listed(files)} in {out}")
     if report:
         say(f"Open {page}")
 

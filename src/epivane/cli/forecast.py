@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from epivane.cli.console import progress_bar, say, say_written, warn, warn_of
+from epivane.cli.console import progress_bar, refuse_to_overwrite, say, say_written, warn, warn_of
 from epivane.cli.options import (
     Computing,
     Files,
@@ -37,6 +37,7 @@ def forecast(
     reading: Reading,
 ) -> None:
     """Forecast every region in a file of counts, and write a report."""
+    refuse_to_overwrite([*files, reading.locations], out)
     request = forecasting.request(model)
     options = reading.record()
     forecast_into(
@@ -68,4 +69,4 @@ def forecast_into(
     if left_out := [region.location for region in forecast.regions if region.model is None]:
         warn(f"No forecast for {listed(left_out)}: run.json says why.")
     say(repr(result))
-    say_written("forecast.csv, summary.csv and run.json", out, report)
+    say_written(["forecast.csv", "summary.csv", "run.json"], out, report)

@@ -13,8 +13,10 @@ from epivane.models.catalogue import DESCRIPTIONS, REGION_BY_REGION
 from epivane.models.history import History
 from epivane.surveillance.aggregate import weekly_totals
 from epivane.surveillance.calendar import to_date
+from epivane.surveillance.findings import Finding, Kind
 from epivane.surveillance.panel import Panel
 from epivane.surveillance.repair import findings_of
+from epivane.wording import counted
 
 
 def assemble(
@@ -44,11 +46,14 @@ def assemble(
             model=model,
             note=prediction.notes[row],
             quantiles=quantiles[:-1] if model else None,
-            outlook=outlook_for(history, row, quantiles[-1]) if model else None,
+            outlook=outlook_for(history, row, repaired[row], schedule.period, quantiles[-1])
+            if model
+            else None,
         )
 
     regions = tuple(map(region, shown))
     locations = {None, *shown}
+    findings = (*_staleness(panel, schedule), *findings_of(panel, history.repaired))
     return Forecast(
         as_of=request.as_of or whole.default_as_of,
         period=schedule.period,
@@ -59,10 +64,21 @@ def assemble(
         dates=schedule.dates,
         outlook_dates=schedule.outlook_dates,
         regions=regions,
-        findings=tuple(f for f in findings_of(panel, history.repaired) if f.location in locations),
+        findings=tuple(f for f in findings if f.location in locations),
         sources=panel.sources,
         seed=request.seed,
     )
+
+
+def _staleness(panel: Panel, schedule: Schedule) -> Iterator[Finding]:
+    skipped = schedule.windows[0].first - 1
+    if skipped >= panel.period.per_week:
+        lag = counted(skipped, panel.period)
+        seen = (
+            f"The counts end on {panel.dates[-1]}, which leaves {lag} before the forecast unknown."
+        )
+        done = "The forecast has to reach further, so its intervals are wider."
+        yield Finding(Kind.LATE, seen, done, last_date=to_date(panel.dates[-1]))
 
 
 def _method(

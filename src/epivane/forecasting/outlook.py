@@ -6,6 +6,7 @@ from epivane.arrays import Floats
 from epivane.forecasting.result import Outlook, Trend
 from epivane.models.history import History
 from epivane.models.levels import MEDIAN, chance_above
+from epivane.surveillance.calendar import Period
 from epivane.surveillance.findings import Kind
 
 # The bands of the US CDC's epidemic trend categories.
@@ -16,10 +17,12 @@ _FEWEST_A_WEEK = 10
 _SMALLEST_CHANGE = 0.03
 
 
-def outlook_for(history: History, region: int, expected: Floats) -> Outlook:
-    counts = history.repaired.counts[region]
-    week = history.period.per_week
-    end = int(np.flatnonzero(np.isfinite(counts))[-1]) + 1
+def outlook_for(
+    history: History, region: int, counts: Floats, period: Period, expected: Floats
+) -> Outlook:
+    """`counts` are the region's repaired counts as they are shown, by `period`."""
+    week = period.per_week
+    end = int(np.flatnonzero(np.isfinite(counts)).max(initial=-1)) + 1
     latest, previous = _total(counts, end, week), _total(counts, end - week, week)
     if history.whole_numbers:
         latest, previous = np.round([latest, previous]).tolist()

@@ -39,6 +39,10 @@ _OTHER_TEXT = (
 )
 
 
+class NoSheetsError(InputError):
+    """A sheet was asked of a source that has none."""
+
+
 def read_table(
     source: TableSource, *, encoding: str | None = None, sheet: str | int | None = None
 ) -> Table:
@@ -94,7 +98,7 @@ def _refuse_kinds(kinds: tuple[tuple[bytes, str, str], ...], data: bytes, name: 
 
 def _refuse_sheet(name: str, sheet: str | None) -> None:
     if sheet is not None:
-        raise InputError(f"{name} is not a workbook and has no sheets; leave out --sheet.")
+        raise NoSheetsError(f"{name} is not a workbook and has no sheets; leave out --sheet.")
 
 
 def _with_rows(table: Table) -> Table:

@@ -122,7 +122,7 @@ def test_new_cases_are_meant_and_other_measures_are_siblings(read):
 @pytest.mark.parametrize(
     ("column", "values", "cumulative"),
     [
-        ("cases", [1, 3, 8, 9, 15, 22, 30], True),
+        ("cases", [11, 19, 31, 38, 50, 58, 70], True),
         ("cases", [5, 3, 8, 4, 9, 2, 7], False),
         ("cases", [*range(1, 28), 26, 24, 21], False),
         ("new_cases", [1, 3, 8, 9, 15, 22, 30], False),

@@ -51,6 +51,7 @@ def combine(panels: Sequence[Panel], add_duplicates: bool) -> Panel:
     panels = [
         _renamed(panel, name) if panel.measure.name == NAMELESS else panel for panel in panels
     ]
+    panels = _spelt_alike(panels)
     frame = _frame([panel for panel in panels if panel.measure.name == name])
     pieces: dict[str, list[tuple[Panel, Measure]]] = {}
     places = dict.fromkeys(frame.locations, Place())
@@ -100,6 +101,25 @@ def beside(panel: Panel, other: Panel) -> Measure:
 
 def _renamed(panel: Panel, name: str) -> Panel:
     return replace(panel, measure=replace(panel.measure, name=name))
+
+
+def _spelt_alike(panels: Sequence[Panel]) -> list[Panel]:
+    """A name that differs from an earlier file's only in letter case takes that spelling."""
+    spellings: dict[str, str] = {}
+    joined = []
+    for panel in panels:
+        names = tuple(spellings.setdefault(name.casefold(), name) for name in panel.locations)
+        changed = [old for old, new in zip(panel.locations, names, strict=True) if old != new]
+        if changed and len(set(names)) == len(names):
+            seen = f"{panel.label} spells {listed(changed)} in another letter case."
+            finding = Finding(Kind.ASSUMED, seen, "They are taken as the same regions.")
+            findings = [
+                replace(f, location=spellings.get(f.location.casefold())) if f.location else f
+                for f in panel.findings
+            ]
+            panel = replace(panel, locations=names, findings=(*findings, finding))
+        joined.append(panel)
+    return joined
 
 
 def _frame(panels: list[Panel]) -> _Frame:
@@ -172,7 +192,7 @@ def _overlay(pieces: list[tuple[Panel, Measure]], frame: _Frame, add: bool) -> F
                 f"{quoted(frame.locations[region])} has {joined[region, period]:.12g} "
                 f"{measure.name} for {frame.dates[period]} in {earlier} but "
                 f"{values[region, period]:.12g} in {panel.label}; remove the overlap from one "
-                "file, or give --add-duplicates to add them up."
+                "file or, if they count different cases, give --add-duplicates to add them up."
             )
         joined = np.where(np.isnan(joined), values, joined)
     return joined

@@ -19,6 +19,8 @@ _CONVINCING_CHANGES = 60
 # Between those shares, the depth of the falls decides: corrections are slight, and noise is not.
 _DEEP_FALL = 0.05
 _CHANGES_TO_REFUSE = 20
+# Rises that grow this much from the first half to the second show an outbreak beginning.
+_ACCELERATION = 1.5
 # Evenly spread regions show a table's habit as well as all of them do.
 _SAMPLE_REGIONS = 300
 
@@ -30,6 +32,7 @@ class _Evidence:
     falls_in_a_row: int
     depth: float
     """The median fall, as a share of the value before it."""
+    accelerates: bool
 
     @classmethod
     def of(cls, reported: Floats) -> "_Evidence":
@@ -41,7 +44,10 @@ class _Evidence:
         steps, before = steps[changed], values[:-1][changed]
         falls = steps < 0
         depth = np.median(-steps[falls] / np.maximum(before[falls], 1)) if falls.any() else 0
-        return cls(len(steps), int(falls.sum()), int((falls[1:] & falls[:-1]).sum()), float(depth))
+        half = len(steps) // 2
+        accelerates = half > 0 and steps[half:].mean() > _ACCELERATION * steps[:half].mean()
+        in_a_row = int((falls[1:] & falls[:-1]).sum())
+        return cls(len(steps), int(falls.sum()), in_a_row, float(depth), bool(accelerates))
 
     @property
     def cumulative(self) -> bool | None:
@@ -74,6 +80,12 @@ def is_cumulative(
         raise InputError(
             f"{file}: {quoted(name)} may hold running totals with many corrections or rising new "
             f"counts, as {behaviour}; give --cumulative or --incident."
+        )
+    is_short = evidence.changes < _CHANGES_TO_REFUSE
+    if named is None and values and target is None and is_short and evidence.accelerates:
+        raise InputError(
+            f"{file}: {quoted(name)} rises ever faster, as both running totals and new counts do "
+            "when an outbreak begins; give --cumulative or --incident."
         )
     if named is None:
         verdict, reason = bool(values), behaviour

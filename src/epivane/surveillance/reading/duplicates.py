@@ -9,6 +9,7 @@ from epivane.surveillance.calendar import to_date
 from epivane.surveillance.findings import Finding, Kind
 from epivane.surveillance.reading.hierarchy import Regions
 from epivane.surveillance.reading.notes import Notes
+from epivane.surveillance.reading.place_names import UNNAMED_REGION
 from epivane.surveillance.reading.rows import Rows
 from epivane.surveillance.reading.vocabulary import ROW_NUMBER, STRATUM
 from epivane.tables.numbers import looks_numeric
@@ -85,6 +86,8 @@ def _conflict(rows: Rows, regions: Regions, first: int, second: int, target: str
     values = " and ".join(
         "empty" if row[target] is None else str(row[target]) for row in (one, other)
     )
+    if regions.location_of(first) == UNNAMED_REGION:
+        remedy = "write the region in every row, also where its cells are merged"
     return InputError(
         f"{table.name}, {table.line_noun}s {table.lines[first]} and {table.lines[second]}: "
         f"{quoted(regions.location_of(first))} has two different rows for "

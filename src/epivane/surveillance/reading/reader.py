@@ -12,13 +12,14 @@ from epivane.surveillance.reading.options import ReadOptions
 from epivane.surveillance.reading.places import with_locations
 from epivane.surveillance.reading.single import read_single
 from epivane.tables import Table, TableSource, read_table
+from epivane.tables.reading import NoSheetsError
 
 
 def read_panel(sources: Sequence[TableSource], options: ReadOptions) -> Panel:
     """The first source gives the target, unless `value_column` is found only in a later one."""
     if not sources:
         raise InputError("There is nothing to read; name a file of counts.")
-    tables = [read_table(s, encoding=options.encoding, sheet=options.sheet) for s in sources]
+    tables = _tables(sources, options)
     if len(tables) == 1:
         panel = read_single(tables[0], options)
     else:
@@ -26,6 +27,20 @@ def read_panel(sources: Sequence[TableSource], options: ReadOptions) -> Panel:
     if options.locations is not None:
         panel = with_locations(panel, read_table(options.locations))
     return with_known_places(panel)
+
+
+def _tables(sources: Sequence[TableSource], options: ReadOptions) -> list[Table]:
+    """--sheet is for those of the sources that have sheets."""
+    tables, refusals = [], []
+    for source in sources:
+        try:
+            tables.append(read_table(source, encoding=options.encoding, sheet=options.sheet))
+        except NoSheetsError as refusal:
+            refusals.append(refusal)
+            if len(refusals) == len(sources):
+                raise
+            tables.append(read_table(source, encoding=options.encoding))
+    return tables
 
 
 def _read_each(tables: list[Table], options: ReadOptions) -> list[Panel]:

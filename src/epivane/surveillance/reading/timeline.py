@@ -23,6 +23,7 @@ from epivane.wording import listed
 # Spreadsheet serial days from 1970 to 2079, and Unix times in seconds or finer from 1973 on.
 _SERIAL_DAYS = (25_569, 65_380)
 _FIRST_UNIX_TIME = 1e8
+_WEEK_STARTING = {words(name) for name in ("week of", "w/c", "w/b", "semaine du", "semana del")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,9 +122,10 @@ def _from_dates(table: Table, column: str, options: ReadOptions, notes: Notes) -
     named = bool(options.date_column) or _names_dates(column)
     parsed = read_dates(table, column, options.day_first, numbers_are_dates=named)
     notes.say("Dates", ", ".join(filter(None, (f"column {quoted(column)}", parsed.order))))
-    bounds = START.occur_in(column) or END.occur_in(column)
+    starts = START.occur_in(column) or words(column) in _WEEK_STARTING
+    bounds = starts or END.occur_in(column)
     is_weekly = bounds and (WEEK.occur_in(column) or _on_one_weekday(parsed.days))
-    if is_weekly and START.occur_in(column):
+    if is_weekly and starts:
         notes.say("Dates", "they start their weeks, so each is moved to the week's last day")
         last_days = parsed.days + np.timedelta64(DAYS_PER_WEEK - 1, "D")
         return Timeline(last_days, (column,), Period.WEEK)
