@@ -2,7 +2,7 @@
 
     uv run python scripts/train_prior.py
 
-Takes about ten minutes on two cores, and 8 GB of memory.
+Takes about 15 minutes on two cores, and several GB of memory.
 """
 
 import argparse
