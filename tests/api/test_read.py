@@ -35,3 +35,11 @@ def test_a_sheet_is_asked_only_of_the_workbook(tmp_path):
 def test_a_week_named_by_its_first_day_is_dated_by_its_last(name):
     weeks = counts("2023-10-01", [5, 3, 4, 2], days=7).rename({"date": name})
     assert str(epivane.read(weeks).dates[0]) == "2023-10-07"
+
+
+def test_stray_rows_leave_the_countries_whole(tmp_path):
+    lines = "Province,Country,1/22/20,1/23/20", ",Peru,5,2", "Yukon,Canada,3,1", "Quebec,Canada,4,2"
+    (tmp_path / "wide.csv").write_text("\n".join((lines[0], ",,-,-", *lines[1:], "Total,,12,5")))
+    panel = epivane.read(tmp_path / "wide.csv")
+    assert panel.locations == ("Canada", "Peru", "Total")
+    assert panel.counts.tolist() == [[7, 3], [5, 2], [12, 5]]

@@ -19,7 +19,7 @@ _UNNAMED = re.compile(r"unnamed \d+")
 def tidied(table: Table) -> Table:
     factors = Factors.of(table.frame)
     table = replace(table, frame=_without_empty_columns(_trimmed(factors)), factors=factors)
-    table = _without_repeated_header(_without_empty_rows(table))
+    table = _without_repeated_header(_without_rule(_without_empty_rows(table)))
     return table if table.frame is factors.frame else replace(table, factors=None)
 
 
@@ -37,6 +37,16 @@ def _trimmed(factors: Factors) -> pl.DataFrame:
         .replace("", None)
         for name in untidy
     )
+
+
+def _without_rule(table: Table) -> Table:
+    """A first row of nothing but dashes underlines the header, or says that there are no units."""
+    if table.frame.height < 2:
+        return table
+    first = (column.head(1) for column in table.frame if column.head(1).null_count() == 0)
+    if any(cell.dtype != pl.String or cell.item().strip("-–—") for cell in first):
+        return table
+    return replace(table, frame=table.frame.slice(1), lines=table.lines[1:])
 
 
 def _without_empty_columns(frame: pl.DataFrame) -> pl.DataFrame:

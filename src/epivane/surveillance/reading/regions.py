@@ -1,6 +1,7 @@
 """Decide which column names the regions, and give every row its region."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from epivane.surveillance.reading.vocabulary import (
 )
 from epivane.tables import Table
 from epivane.tables.dates import looks_like_date
-from epivane.tables.table import quoted
+from epivane.tables.table import as_text, quoted
 from epivane.wording import listed
 
 ONLY_REGION = "All"
@@ -61,6 +62,8 @@ def describes_rows(column: str) -> bool:
 def find_regions(rows: Rows, typed: str | None, value_column: str | None, notes: Notes) -> Regions:
     table = rows.table
     free = [name for name in table.columns if name not in (value_column, rows.cells_column)]
+    if rows.shape is Shape.DATES_ACROSS:
+        table = _with_stray_rows_as_countries(table, free)
     places = _place_columns(table, free)
     if typed:
         chosen = PlaceColumn.of(table, table.require(typed, "--region-column"))
@@ -104,6 +107,18 @@ def find_regions_apart(rows: Rows, typed: str | None, notes: Notes) -> Regions:
 def _place_columns(table: Table, free: list[str]) -> list[PlaceColumn]:
     places = [PlaceColumn.of(table, name) for name in free if names_places(name)]
     return [column for column in places if not column.is_placeholder]
+
+
+def _with_stray_rows_as_countries(table: Table, free: list[str]) -> Table:
+    """A row such as 'Total', written under the provinces, must not undo every country."""
+    names = [name for name in free if names_places(name) and not CODE.occur_in(name)]
+    if len(names) != 2 or COUNTRY.occur_in(names[0]) or not COUNTRY.occur_in(names[1]):
+        return table
+    province, country = (as_text(table.frame[name]) for name in names)
+    if not 0 < country.null_count() < len(country) / 2:
+        return table
+    provinces = province.set(country.is_null(), None)
+    return replace(table, frame=table.frame.with_columns(provinces, country.fill_null(province)))
 
 
 def _levels(table: Table, free: list[str]) -> list[PlaceColumn]:
