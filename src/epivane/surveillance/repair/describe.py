@@ -111,13 +111,16 @@ def _late_regions(panel: Panel) -> Iterator[Finding]:
 
 
 def _incomplete(panel: Panel, repaired: Repaired) -> Iterator[Finding]:
+    if np.abs(repaired.completion - 1).max() < _SMALLEST_CORRECTION_TOLD:
+        return
     week = slice(-panel.period.per_week, None)
     counts = np.nan_to_num(panel.counts[:, week]).clip(0)
     change = (counts * (repaired.completion[:, week] - 1)).sum() / max(counts.sum(), 1)
-    if abs(change) >= _SMALLEST_CORRECTION_TOLD:
-        way = "rise" if change > 0 else "fall"
-        seen = f"Going by earlier data versions, the latest counts will {way} by {abs(change):.0%}."
-        yield Finding(Kind.INCOMPLETE, seen, "Each region's are corrected by its own record.")
+    seen = (
+        f"Data versions show that recent counts get revised: the last {panel.period.span}'s are "
+        f"expected to change by {change:+.1%} in all."
+    )
+    yield Finding(Kind.INCOMPLETE, seen, "Each region's are corrected by its own record.")
 
 
 def _totals(panel: Panel) -> Iterator[Finding]:
