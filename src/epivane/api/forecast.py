@@ -12,14 +12,12 @@ from epivane.api.arguments import as_date, as_names
 from epivane.api.read import as_panel
 from epivane.api.result import Result, counts_csv, run_json
 from epivane.forecasting.executors import open_executor
-from epivane.forecasting.frames import forecast_frame, summary_frame
+from epivane.forecasting.frames import SUMMARY_LEVELS, forecast_frame, summary_frame
 from epivane.forecasting.request import Request
 from epivane.forecasting.result import Forecast, TrackRecord
 from epivane.forecasting.run import run_forecast
 from epivane.forecasting.track_record import track_record
 from epivane.report import forecast_page, headlines
-
-_BOUNDS = ("median", "lower_50", "upper_50", "lower_95", "upper_95")
 
 
 class ForecastResult(Result):
@@ -64,7 +62,7 @@ class ForecastResult(Result):
         forecast = self._forecast
         return {
             "forecast.csv": counts_csv(self.to_polars(), "value"),
-            "summary.csv": counts_csv(self.summary(), *_BOUNDS, for_spreadsheet=True),
+            "summary.csv": counts_csv(self.summary(), *SUMMARY_LEVELS, for_spreadsheet=True),
             "run.json": run_json(
                 self._options,
                 forecast.seed,

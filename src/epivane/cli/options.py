@@ -32,6 +32,15 @@ Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.")]
 
 
+def column_values(typed: list[str] | None, flag: str) -> tuple[tuple[str, str], ...]:
+    """The pairs of a repeated COLUMN=VALUE option."""
+    parts = [pair.partition("=") for pair in typed or ()]
+    for column, equals, _ in parts:
+        if not equals:
+            raise InputError(f"{flag} '{column}' has no '='; write it as COLUMN=VALUE.")
+    return tuple((column, value) for column, _, value in parts)
+
+
 def _text(metavar: str, help: str) -> Any:
     return Option(metavar=metavar, help=help)
 
@@ -78,11 +87,7 @@ class Reading:
     def options(self, as_of: date | None = None) -> "ReadOptions":
         from epivane.surveillance.reading import ReadOptions
 
-        filters = [condition.partition("=") for condition in self.where or ()]
-        for column, equals, _ in filters:
-            if not equals:
-                raise InputError(f"--where '{column}' has no '='; write it as COLUMN=VALUE.")
-        where = tuple((column, value) for column, _, value in filters)
+        where = column_values(self.where, "--where")
         options: dict[str, Any] = vars(self) | {"where": where, "as_of": as_of}
         return ReadOptions(**options)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from epivane.cli.console import say, warn
-from epivane.errors import InputError
+from epivane.cli.options import column_values
 
 
 def submit(
@@ -52,10 +52,6 @@ def submit(
     """Write a forecast as the files that a hubverse forecast hub takes. Nothing is uploaded."""
     from epivane.api.hubverse import submission
 
-    pairs = [pair.partition("=") for pair in task_id or ()]
-    for column, equals, _ in pairs:
-        if not equals:
-            raise InputError(f"--task-id '{column}' has no '='; write it as COLUMN=VALUE.")
     result = submission(
         forecasts,
         hub,
@@ -65,7 +61,7 @@ def submit(
         model=model,
         round_id=round_id,
         first_horizon=first_horizon,
-        task_ids={column: value for column, _, value in pairs},
+        task_ids=dict(column_values(task_id, "--task-id")),
         day_first=day_first,
         encoding=encoding,
     )

@@ -10,7 +10,7 @@ from epivane.arrays import Dates, Floats
 from epivane.forecasting.result import Forecast
 from epivane.models.levels import LEVELS, level_index
 
-_SUMMARY_LEVELS = {
+SUMMARY_LEVELS = {
     "median": 0.5,
     "lower_50": 0.25,
     "upper_50": 0.75,
@@ -59,7 +59,7 @@ def summary_frame(forecast: Forecast) -> pl.DataFrame:
         *([named] if any(names.values()) else []),
         "date",
         "horizon",
-        *(pl.Series(name, values[:, level_index(q)]) for name, q in _SUMMARY_LEVELS.items()),
+        *(pl.Series(name, values[:, level_index(q)]) for name, q in SUMMARY_LEVELS.items()),
         "model",
         "as_of",
     )

@@ -25,8 +25,6 @@ class Examples:
     """Examples x `names`."""
     changes: Floats
     """Examples x `WEEKS_AHEAD`: the reported log total less the level; NaN if not yet known."""
-    age: Floats
-    """Weeks from the example to the end of the history."""
     distinct_weeks: int
     """How many region-weeks the examples come from; overlapping weeks count once."""
 
@@ -45,7 +43,7 @@ def examples_of(
 ) -> Examples:
     region_weeks = max(int(history.observed.sum()) // history.period.per_week, 1)
     offsets = _OFFSETS[: min(history.period.per_week, -(-most // region_weeks))]
-    features, changes, ages = [], [], []
+    features, changes = [], []
     for weeks in weeks_of(history, offsets[: len(history.dates)]):
         later = [lagged(weeks.reported, -ahead) for ahead in range(1, WEEKS_AHEAD + 1)]
         change = np.stack(later, axis=2) - weeks.level[..., None]
@@ -58,11 +56,9 @@ def examples_of(
         names, table = feature_table(weeks, regions, origins)
         features.append(table)
         changes.append(change[regions, origins])
-        ages.append(len(weeks.dates) - 1.0 - origins)
     return Examples(
         names,
         np.concatenate(features),
         np.concatenate(changes),
-        np.concatenate(ages),
-        len(ages[0]),
+        len(features[0]),
     )

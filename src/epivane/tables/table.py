@@ -106,6 +106,17 @@ def folded(text: str) -> str:
     return tidy(text).casefold()
 
 
+def code_key(code: str) -> str:
+    """The same for '01' and '1', since spreadsheets drop the zero, and in any letter case."""
+    return code.lstrip("0") if code.isdigit() else folded(code)
+
+
+def unaccented(text: str) -> str:
+    """In lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
 def quoted(text: object) -> str:
     shown = tidy(str(text))
     return repr(shown if len(shown) <= _QUOTED_CHARACTERS else shown[:_QUOTED_CHARACTERS] + "…")

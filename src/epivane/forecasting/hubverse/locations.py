@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from epivane.errors import InputError
 from epivane.tables import Table
-from epivane.tables.table import folded, quoted
+from epivane.tables.table import code_key, folded, quoted
 from epivane.wording import listed
 
 _NAME_COLUMNS = ("location_name", "name", "abbreviation")
@@ -27,11 +27,15 @@ def match_locations(
     ours: Sequence[str], theirs: Sequence[str], codes: Mapping[str, frozenset[str]] | None
 ) -> dict[str, str]:
     """The hub's code for each of our locations that it has."""
-    by_key = {_key(code): code for code in theirs} | {code: code for code in theirs}
+    by_key = {code_key(code): code for code in theirs} | {code: code for code in theirs}
     matched: dict[str, str] = {}
     for location in ours:
-        spellings = [location] if _key(location) in by_key else (codes or {}).get(folded(location))
-        found = {by_key.get(code) or by_key.get(_key(code), "") for code in spellings or ()} - {""}
+        spellings = (
+            [location] if code_key(location) in by_key else (codes or {}).get(folded(location))
+        )
+        found = {by_key.get(code) or by_key.get(code_key(code), "") for code in spellings or ()} - {
+            ""
+        }
         if len(found) > 1:
             raise InputError(
                 f"{quoted(location)} may be {listed(sorted(map(quoted, found)), 5, 'or')}; give "
@@ -52,8 +56,3 @@ def match_locations(
             "location_name, or for a single series give its code as --task-id location=CODE."
         )
     return {location: code for code, location in matched.items()}
-
-
-def _key(code: str) -> str:
-    """Spreadsheets drop the zero of '01'."""
-    return code.lstrip("0") if code.isdigit() else folded(code)

@@ -6,7 +6,7 @@ from epivane.errors import InputError
 from epivane.forecasting.scoring.truth import Truth
 from epivane.surveillance.calendar import DAYS_PER_WEEK, WEEKDAYS, Period, to_date
 from epivane.surveillance.panel import Panel
-from epivane.tables.table import folded, quoted
+from epivane.tables.table import code_key, quoted
 from epivane.wording import choices, listed
 
 _PERIOD_WORDS = {Period.WEEK: r"(?i)\b(wk|week|weekly)\b", Period.DAY: r"(?i)\b(day|daily)\b"}
@@ -34,16 +34,12 @@ def with_matched_regions(rows: pl.DataFrame, panel: Panel) -> tuple[pl.DataFrame
 
 
 def _matches(names: list[str], panel: Panel) -> dict[str, str]:
-    def loose(name: str) -> str:
-        # Spreadsheets turn the code 01 into 1.
-        return name.lstrip("0") if name.isdigit() else folded(name)
-
     owners: dict[str, set[str]] = {}
     for location, place in zip(panel.locations, panel.places, strict=True):
         for spelling in filter(None, (location, place.name)):
-            owners.setdefault(loose(spelling), set()).add(location)
+            owners.setdefault(code_key(spelling), set()).add(location)
     exact = set(panel.locations)
-    candidates = {n: {n} if n in exact else owners.get(loose(n), set()) for n in names}
+    candidates = {n: {n} if n in exact else owners.get(code_key(n), set()) for n in names}
     return {name: min(found) for name, found in candidates.items() if len(found) == 1}
 
 

@@ -1,8 +1,9 @@
 """The words by which columns are known. A new language or synonym is added here and only here."""
 
 import re
-import unicodedata
 from functools import lru_cache
+
+from epivane.tables.table import unaccented
 
 _PER_PERIOD = re.compile(r"\b(per|pro|par|por) (day|week|month|tag|woche|jour|dia|giorno|dag)\b")
 
@@ -11,14 +12,9 @@ _PER_PERIOD = re.compile(r"\b(per|pro|par|por) (day|week|month|tag|woche|jour|di
 def words(name: str) -> tuple[str, ...]:
     """Split 'newCases_7d' into new, cases, 7, d, without case or accents."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).replace("%", " percent ")
-    found = tuple(re.findall(r"[^\W\d_]+|\d+", _plain(spaced)))
+    found = tuple(re.findall(r"[^\W\d_]+|\d+", unaccented(spaced)))
     # 'Cases per day' are counts, unlike 'cases per million'.
     return tuple(_PER_PERIOD.sub("new", " ".join(found)).split())
-
-
-def _plain(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 class Terms:
@@ -26,7 +22,7 @@ class Terms:
 
     def __init__(self, *lines: str) -> None:
         self.spelling = " ".join(lines)
-        terms = _plain(self.spelling).split()
+        terms = unaccented(self.spelling).split()
         self._pattern = re.compile("|".join(term.replace("*", ".*") for term in terms))
 
     def __contains__(self, word: str) -> bool:
