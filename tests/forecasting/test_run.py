@@ -32,6 +32,11 @@ def test_a_weekly_forecast_is_set_against_the_last_whole_week():
     assert "to rise" in told
 
 
+def test_a_weekly_forecast_from_a_few_days_has_a_report(tmp_path):
+    epivane.forecast(panel_of([5, 3, 6, 2]), weekly=True).save(tmp_path)
+    assert "The forecast for" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_a_forecast_long_after_the_data_says_so():
     result = epivane.forecast(panel_of(poisson(np.full(31, 50))), as_of="2024-03-01")
     assert "leaves 29 days before the forecast unknown" in result.findings[0]

@@ -101,6 +101,10 @@ def _shown_history(
     ending = to_date(schedule.dates[0]).weekday()
     reported = np.where(history.repaired.silent, 0, panel.counts)
     dates, totals = weekly_totals(panel.dates, reported, ending)
+    if not len(dates):
+        # With no whole week yet, the history is one unknown week.
+        unknown = np.full((len(panel.locations), 1), np.nan)
+        return schedule.period.shift(schedule.dates[0], np.array([-1])), unknown, unknown
     return dates, totals, weekly_totals(panel.dates, history.repaired.counts, ending)[1]
 
 
