@@ -23,7 +23,10 @@ def open_executor(jobs: int | None = None, scheduler: str | None = None) -> Iter
                 "workers do the work; leave out one of the two."
             )
         if find_spec("distributed") is None:
-            raise InputError("--scheduler needs Dask; run: pip install 'epivane[cluster]'")
+            raise InputError(
+                "--scheduler needs Dask, the extra epivane[cluster]; "
+                "in a clone of the repository run: pip install '.[cluster]'"
+            )
         from epivane.forecasting.executors.cluster import Cluster
 
         with closing(Cluster(scheduler)) as cluster:

@@ -107,7 +107,7 @@ def _require_version(worker: str, found: object, wanted: str) -> None:
         has = f"runs epivane {found}" if isinstance(found, str) else "has no epivane"
         raise InputError(
             f"{worker} {has}, but this is {wanted}; on every worker run "
-            f"pip install 'epivane[cluster]=={wanted}', and restart it."
+            f"pip install '.[cluster]' in a clone of version {wanted}, and restart it."
         )
 
 
