@@ -44,12 +44,17 @@ def without_anomalies(scores: pl.DataFrame, name: str) -> pl.DataFrame:
     return scores.join(rounds, on=["location", "as_of"], how="anti")
 
 
-def contenders(name: str, options: Namespace) -> dict[str, pl.DataFrame]:
+def question_of(name: str) -> Question:
     theirs = pl.read_parquet(data_file(f"hubs/{name}/forecasts.parquet"))
     panel = epivane.read(data_file(f"hubs/{name}/vintages.parquet"))
     rounds, regions = sorted(set(theirs["as_of"])), tuple(sorted(set(theirs["location"])))
-    question = Question(name, panel, rounds, HORIZON_WEEKS, weekly=True, regions=regions)
-    theirs = theirs.filter(pl.col("as_of").is_in(rounds[:: options.every]))
+    return Question(name, panel, rounds, HORIZON_WEEKS, weekly=True, regions=regions)
+
+
+def contenders(name: str, options: Namespace) -> dict[str, pl.DataFrame]:
+    question = question_of(name)
+    theirs = pl.read_parquet(data_file(f"hubs/{name}/forecasts.parquet"))
+    theirs = theirs.filter(pl.col("as_of").is_in(question.origins[:: options.every]))
     return {
         **{f"epivane `{m}`": our_forecasts(question, m, options) for m in options.models},
         **{model: theirs.filter(model=model) for model in sorted(set(theirs["model"]))},

@@ -25,6 +25,10 @@ PUBLISHED = {
 }
 
 
+def read_windows() -> pl.DataFrame:
+    return pl.read_csv(data_file("ukraine_windows.csv"), try_parse_dates=True).sort("first_day")
+
+
 def window_errors(rows: pl.DataFrame, truth: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
     """`report, error, mape`, in percent."""
     days = (
@@ -70,7 +74,7 @@ def main() -> None:
     parser = contest_parser(__doc__, ["last-week", "autoets", "prophet-defaults"])
     parser.add_argument("--windows", action="store_true", help="also print each window's error")
     options = parser.parse_args()
-    windows = pl.read_csv(data_file("ukraine_windows.csv"), try_parse_dates=True).sort("first_day")
+    windows = read_windows()
     errors = all_errors(windows, options)
     reports = windows["report"].gather_every(options.every).to_list()
     rows = []

@@ -1,10 +1,11 @@
 """Put one question to epivane's models and to the peers, and keep their answers."""
 
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from io import BytesIO
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -31,6 +32,8 @@ class Question:
     """Those that are forecast; by default all."""
     short_history: int | None = None
     """If given, each region is forecast alone, from only this many periods."""
+    tuning: Mapping[str, Any] = field(default_factory=dict)
+    """Further keywords of `epivane.backtest`."""
 
     def series(self, known: epivane.Panel) -> dict[str, Series]:
         """Each region's counts, in the period that is forecast."""
@@ -65,6 +68,7 @@ def our_forecasts(question: Question, model: str, options: Namespace) -> pl.Data
                 regions=question.regions,
                 weekly=question.weekly,
                 jobs=options.jobs,
+                **question.tuning,
             )
             yield result.to_polars().filter(model=model)
 

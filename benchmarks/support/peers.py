@@ -1,6 +1,5 @@
 """Other people's methods, each given one series with no gaps."""
 
-import logging
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ import numpy as np
 from epivane.arrays import Dates, Floats
 from epivane.models.levels import LEVELS, MEDIAN
 from epivane.surveillance.calendar import DAYS_PER_WEEK, Period
+from support.prophet_library import quiet_prophet
 
 PROPHET_WEEKS = 30
 ETS_DAYS = 180
@@ -64,12 +64,9 @@ def _prophet_on_logs(series: Series, steps: int) -> Floats:
 
 
 def _fit_prophet(series: Series, values: Floats, steps: int) -> tuple[Any, Any]:
-    for name in ("cmdstanpy", "prophet", "prophet.plot"):
-        logging.getLogger(name).disabled = True
     import pandas as pd
-    from prophet import Prophet
 
-    model = Prophet().fit(pd.DataFrame({"ds": series.dates, "y": values}))
+    model = quiet_prophet().fit(pd.DataFrame({"ds": series.dates, "y": values}))
     return model, pd.DataFrame({"ds": series.following(steps)})
 
 

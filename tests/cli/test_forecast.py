@@ -8,10 +8,10 @@ import polars as pl
 import pytest
 from panels import MONDAY, waves
 
-FILES = {"forecast.csv", "summary.csv", "report.html", "run.json"}
+FILES = {"forecast.csv", "summary.csv", "slopes.csv", "report.html", "run.json"}
 
 
-def test_the_contracts_four_files(run, inputs, tmp_path):
+def test_the_contracts_files(run, inputs, tmp_path):
     source = inputs / "backlog_dump.csv"
     status, out, err = run("forecast", source, "--out", tmp_path, "--horizon", 3)
     assert status == 0

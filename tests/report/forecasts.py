@@ -5,7 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 from scipy.special import ndtri
 
+from epivane.arrays import ratio
 from epivane.forecasting.result import Forecast, Outlook, RegionForecast, Trend
+from epivane.forecasting.slopes import Slopes
 from epivane.models.levels import LEVELS
 from epivane.surveillance.calendar import Period
 from epivane.surveillance.panel import Place, Source
@@ -44,6 +46,18 @@ def unforecast(location, note="It has no counts."):
     return region(location, reported=nothing, repaired=nothing, note=note, **missing)
 
 
+def slopes(regions):
+    """Three past weeks and two to come, each with the change that the outlook expects."""
+    outlooks = [
+        (r.outlook.latest, r.outlook.previous) if r.outlook else (np.nan,) * 2 for r in regions
+    ]
+    latest, previous = np.array(outlooks).T[..., None]
+    growth = np.tile(ratio(latest, previous, 1) - 1, 5)
+    first_days = np.datetime64(AS_OF) + 7 * np.arange(-3, 2)
+    level = latest / 7 * (1 + growth) ** np.arange(-2, 3)
+    return Slopes(first_days, first_days + 6, 3, level, level * growth, growth)
+
+
 def forecast(*regions, period=Period.DAY, **changes):
     first = np.datetime64(AS_OF) + int(period.days) - 1
     fields = {
@@ -59,5 +73,6 @@ def forecast(*regions, period=Period.DAY, **changes):
         "findings": (),
         "sources": (Source("cases.csv", "ab" * 32, (("Dates", "column 'day'"),)),),
         "seed": 0,
+        "slopes": slopes(regions),
     }
     return Forecast(**fields | changes)

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 from datetime import date, datetime
+from os import PathLike, fspath
 
 from epivane.errors import InputError
+from epivane.forecasting.saved_settings import SavedSettings, parse_settings
+from epivane.tables.sources import load
 
 
 def as_date(value: date | str | None, flag: str) -> date | None:
@@ -26,3 +29,7 @@ def as_names(value: Iterable[str] | str | None) -> tuple[str, ...]:
     if value is None:
         return ()
     return (value,) if isinstance(value, str) else tuple(map(str, value))
+
+
+def as_settings(source: str | PathLike[str] | None) -> SavedSettings | None:
+    return None if source is None else parse_settings(*load(fspath(source)))

@@ -9,12 +9,13 @@ from typing import Any
 
 import polars as pl
 
-from epivane.api.arguments import as_date, as_dates, as_names
+from epivane.api.arguments import as_date, as_dates, as_names, as_settings
 from epivane.api.read import as_panel
 from epivane.api.result import Result, counts_csv, run_json
 from epivane.forecasting.backtest import Backtest, Checkpoints, OriginChoice, run_backtest
 from epivane.forecasting.executors import open_executor
 from epivane.forecasting.request import Request
+from epivane.models.prophet.tuning import DEFAULT_FOLDS, Tuning
 from epivane.report.backtest import backtest_page, backtest_text
 from epivane.tables.writing import csv_bytes
 
@@ -82,6 +83,11 @@ def backtest(
     jobs: int | None = None,
     scheduler: str | None = None,
     checkpoints: str | PathLike[str] | None = None,
+    settings: str | PathLike[str] | None = None,
+    folds: int = DEFAULT_FOLDS,
+    form: str | None = None,
+    damping: float | None = None,
+    holidays: bool = True,
 ) -> BacktestResult:
     """Forecast from past days, each from what was known then, and score against what followed.
 
@@ -108,6 +114,8 @@ def backtest(
         weekly=weekly,
         week_ending=week_ending and week_ending.lower(),
         seed=seed,
+        tuning=Tuning(folds, form, damping, holidays),
+        settings=as_settings(settings),
     )
     choice = OriginChoice(
         as_dates(origins, "origins"),
@@ -121,4 +129,4 @@ def backtest(
         result = run_backtest(whole, request, models, choice, lambda *_: None, executor, kept)
     if kept:
         kept.clear()
-    return BacktestResult(result, asdict(request) | asdict(choice))
+    return BacktestResult(result, request.record() | asdict(choice))

@@ -1,23 +1,30 @@
 """`epivane.forecast` and its result."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from epivane.api.arguments import as_date, as_names
+from epivane.api.arguments import as_date, as_names, as_settings
 from epivane.api.read import as_panel
 from epivane.api.result import Result, counts_csv, run_json
-from epivane.forecasting.executors import open_executor
-from epivane.forecasting.frames import SUMMARY_LEVELS, forecast_frame, summary_frame
-from epivane.forecasting.request import Request
+from epivane.forecasting import frames
+from epivane.forecasting.archive import Archive
+from epivane.forecasting.executors import Executor, open_executor
+from epivane.forecasting.request import Request, output_period
 from epivane.forecasting.result import Forecast, TrackRecord
-from epivane.forecasting.run import run_forecast
+from epivane.forecasting.run import Progress, run_forecast
+from epivane.forecasting.saved_settings import settings_json
 from epivane.forecasting.track_record import track_record
+from epivane.models.prophet.tuning import DEFAULT_FOLDS, Tuning
 from epivane.report import forecast_page, headlines
+from epivane.surveillance.panel import Panel
+from epivane.tables.writing import csv_bytes
 
 
 class ForecastResult(Result):
@@ -26,21 +33,31 @@ class ForecastResult(Result):
     def __init__(
         self,
         forecast: Forecast,
+        request: Request,
         options: dict[str, Any],
         replay: Callable[[], TrackRecord | None] | None = None,
     ) -> None:
-        self._forecast = forecast
+        self._forecast, self._request = forecast, request
         # The track record costs more than the forecast, so it waits until a page is wanted.
         self._replay = replay
-        self._options = options | {"as_of": forecast.as_of, "horizon": len(forecast.dates)}
+        self._options = request.record() | options
+        self._options |= {"as_of": forecast.as_of, "horizon": len(forecast.dates)}
 
     def to_polars(self) -> pl.DataFrame:
         """The rows of forecast.csv: `model, as_of, location, horizon, date, quantile, value`."""
-        return forecast_frame(self._forecast)
+        return frames.forecast_frame(self._forecast)
 
     def summary(self) -> pl.DataFrame:
         """The rows of summary.csv: the median and the 50% and 95% bounds."""
-        return summary_frame(self._forecast)
+        return frames.summary_frame(self._forecast)
+
+    def slopes(self) -> pl.DataFrame:
+        """The rows of slopes.csv: the weekly slope of each region's trend."""
+        return frames.slopes_frame(self._forecast)
+
+    def components(self) -> pl.DataFrame:
+        """The rows of components.csv, which only `prophet` has."""
+        return frames.components_frame(self._forecast)
 
     @property
     def findings(self) -> tuple[str, ...]:
@@ -59,10 +76,18 @@ class ForecastResult(Result):
         return forecast_page(self._forecast)
 
     def _files(self) -> dict[str, bytes]:
+        return self._kept | {
+            "summary.csv": counts_csv(self.summary(), *frames.SUMMARY_LEVELS, for_spreadsheet=True),
+            **self._prophet_tables(),
+        }
+
+    @cached_property
+    def _kept(self) -> dict[str, bytes]:
+        """The files that a history keeps too."""
         forecast = self._forecast
-        return {
+        files = {
             "forecast.csv": counts_csv(self.to_polars(), "value"),
-            "summary.csv": counts_csv(self.summary(), *SUMMARY_LEVELS, for_spreadsheet=True),
+            "slopes.csv": csv_bytes(self.slopes(), for_spreadsheet=True),
             "run.json": run_json(
                 self._options,
                 forecast.seed,
@@ -73,6 +98,41 @@ class ForecastResult(Result):
                 regions={r.location: {"model": r.model, "note": r.note} for r in forecast.regions},
             ),
         }
+        if accounts := {r.location: r.account for r in forecast.regions if r.account}:
+            used = {location: account.settings for location, account in accounts.items()}
+            period, given = next(iter(accounts.values())).period, self._request.settings
+            files["settings.json"] = settings_json(used, period, forecast.as_of, given)
+        return files
+
+    def _prophet_tables(self) -> dict[str, bytes]:
+        if not any(region.account for region in self._forecast.regions):
+            return {}
+        return {
+            "components.csv": csv_bytes(self.components(), for_spreadsheet=True),
+            "search.csv": csv_bytes(frames.search_frame(self._forecast), for_spreadsheet=True),
+        }
+
+
+def forecast_result(
+    panel: Panel,
+    request: Request,
+    executor: Executor,
+    history: Path | None,
+    options: dict[str, Any] | None = None,
+    progress: Progress = lambda *_: None,
+    replay_now: bool = False,
+) -> tuple[Forecast, ForecastResult]:
+    """Forecast, and keep the forecast in `history`. `options` are only recorded."""
+    as_of, period = request.as_of or panel.default_as_of, output_period(panel, request)
+    archive = history and Archive(history, as_of, panel.measure.name, period)
+    earlier, findings = archive.earlier() if archive else ([], [])
+    made = run_forecast(panel, request, progress, executor, replay_now)
+    made = replace(made, earlier=tuple(earlier), findings=(*findings, *made.findings))
+    replay = None if replay_now else partial(track_record, panel, request)
+    result = ForecastResult(made, request, options or {}, replay)
+    if archive:
+        archive.keep(result._kept)
+    return made, result
 
 
 def forecast(
@@ -87,6 +147,12 @@ def forecast(
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
+    history: str | PathLike[str] | None = None,
+    settings: str | PathLike[str] | None = None,
+    folds: int = DEFAULT_FOLDS,
+    form: str | None = None,
+    damping: float | None = None,
+    holidays: bool = True,
 ) -> ForecastResult:
     """Forecast every region.
 
@@ -102,6 +168,13 @@ def forecast(
         seed: The same input, options and seed give the same result.
         jobs: How many processes to use; by default one a core. It changes no result.
         scheduler: The address of a Dask scheduler, to run on its workers instead.
+        history: A folder that keeps this forecast, and whose earlier ones the report draws.
+        settings: For `prophet`, like the rest (see docs/prophet.md): the settings.json of an
+            earlier run, to use instead of a search.
+        folds: The rolling folds on which the search scores each model.
+        form: "log", "multiplicative" or "additive"; by default it is searched.
+        damping: The share of the trend's slope that is left after a week; by default searched.
+        holidays: Whether to model national holidays.
 
     Raises:
         InputError: An argument does not fit the data. The message names the remedy.
@@ -114,8 +187,10 @@ def forecast(
         weekly=weekly,
         week_ending=week_ending and week_ending.lower(),
         seed=seed,
+        tuning=Tuning(folds, form, damping, holidays),
+        settings=as_settings(settings),
     )
     counts = as_panel(panel, request.as_of)
     with open_executor(jobs, scheduler) as executor:
-        result = run_forecast(counts, request, lambda *_: None, executor)
-    return ForecastResult(result, asdict(request), partial(track_record, counts, request))
+        folder = None if history is None else Path(history)
+        return forecast_result(counts, request, executor, folder)[1]

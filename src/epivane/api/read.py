@@ -24,13 +24,17 @@ def read(
     add_duplicates: bool = False,
     week_calendar: Literal["iso", "mmwr"] | None = None,
     locations: Any = None,
+    country: str | None = None,
+    covariates: Any = None,
+    anomalies: Any = None,
     as_of: date | str | None = None,
 ) -> Panel:
     """Read counts from a path, a URL, or a pandas or polars frame.
 
     Further sources continue the first, or add other measures that may lead it. Each keyword
     settles one guess and matches a flag of the command line (see docs/input.md). With `as_of`,
-    rows that were not known on that day are dropped before anything is guessed.
+    rows that were not known on that day are dropped before anything is guessed. `covariates` is
+    one source or a list of them.
 
     Raises:
         InputError: The source cannot be read, or is ambiguous. The message names the remedy.
@@ -49,9 +53,18 @@ def read(
         add_duplicates=add_duplicates,
         week_calendar=week_calendar,
         locations=locations,
+        country=country,
+        covariates=_several(covariates),
+        anomalies=anomalies,
         as_of=as_date(as_of, "as_of"),
     )
     return read_panel([source, *more], options)
+
+
+def _several(sources: Any) -> tuple[Any, ...]:
+    if isinstance(sources, list | tuple):
+        return tuple(sources)
+    return () if sources is None else (sources,)
 
 
 def as_panel(data: Any, as_of: date | None = None) -> Panel:

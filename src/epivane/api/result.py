@@ -48,16 +48,20 @@ class Result(Tabular):
 
     def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
         """Write the result's files into `folder`. An interruption leaves earlier files whole."""
-        files = self._files()
-        if report:
-            files[REPORT] = self._page().encode()
-        write_files(Path(folder), files)
+        save_result(self, Path(folder), report)
 
     def _repr_html_(self) -> str:
         return (
             f'<iframe title="epivane report" srcdoc="{html.escape(self._page())}" '
             'sandbox="allow-scripts" style="width:100%;height:800px;border:0"></iframe>'
         )
+
+
+def save_result(result: Result, folder: Path, report: bool) -> list[str]:
+    """Returns the names of the files beside the report."""
+    files = result._files()
+    write_files(folder, files | ({REPORT: result._page().encode()} if report else {}))
+    return sorted(files)
 
 
 def counts_csv(frame: pl.DataFrame, *columns: str, for_spreadsheet: bool = False) -> bytes:

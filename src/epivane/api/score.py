@@ -1,7 +1,6 @@
 """`epivane.score` and its result."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -17,6 +16,7 @@ from epivane.report.backtest import leaderboard_text
 from epivane.surveillance.calendar import Period
 from epivane.surveillance.panel import Panel, Source
 from epivane.tables import Table, read_table
+from epivane.tables.reading import read_side_table
 from epivane.tables.writing import csv_bytes
 
 _FORECAST_FILES = (".csv", ".parquet")
@@ -102,20 +102,11 @@ def forecast_tables(source: Any, encoding: str | None = None) -> list[Table]:
     if isinstance(source, Tabular):
         return [read_table(source.to_polars())]
     if not isinstance(source, str | PathLike) or not (folder := Path(source)).is_dir():
-        return [_read(source, encoding)]
+        return [read_side_table(source, encoding)]
     # The results of `forecast` and `backtest` lie among other tables.
     if (folder / "forecast.csv").is_file():
         return [read_table(folder / "forecast.csv")]
     paths = sorted(path for path in folder.rglob("[!.]*") if path.suffix in _FORECAST_FILES)
     if not paths:
         raise InputError(f"{folder} holds no .csv or .parquet file; name a file of forecasts.")
-    return [_read(path, encoding) for path in paths]
-
-
-def _read(source: Any, encoding: str | None) -> Table:
-    """--encoding may be meant for the counts alone, so it yields to a file in Unicode."""
-    if encoding is not None:
-        with suppress(InputError):
-            if not (table := read_table(source)).guessed_encoding:
-                return table
-    return read_table(source, encoding=encoding)
+    return [read_side_table(path, encoding) for path in paths]

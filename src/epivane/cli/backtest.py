@@ -12,6 +12,7 @@ from epivane.cli.options import (
     Forecasting,
     NoReport,
     Out,
+    Prophet,
     Reading,
     with_option_groups,
 )
@@ -62,6 +63,7 @@ def backtest(
     no_report: NoReport = False,
     computing: Computing,
     reading: Reading,
+    prophet: Prophet,
 ) -> None:
     """See how well forecasts would have done on your data.
 
@@ -70,19 +72,22 @@ def backtest(
     else 12 recent weeks. Here --as-of hides later data, from the truth too. If the run is
     interrupted, the same command resumes it.
     """
-    refuse_to_overwrite([*files, reading.locations], out)
+    refuse_to_overwrite([*files, reading.locations, *prophet.files], out)
     with progress_bar() as progress:
         from epivane.api.backtest import BacktestResult
+        from epivane.api.result import save_result
         from epivane.forecasting.backtest import Checkpoints, run_backtest
 
         models, choice = model or ["auto"], origins.choice()
-        request, checkpoints = forecasting.request(models[0]), Checkpoints(out / _CHECKPOINTS)
+        request = forecasting.request(models[0], prophet)
+        checkpoints = Checkpoints(out / _CHECKPOINTS)
         with computing.executor() as executor:
-            panel = reading.read(files, request.as_of)
+            panel = reading.read(files, request.as_of, **prophet.inputs)
             run = run_backtest(panel, request, models, choice, progress, executor, checkpoints)
         progress("Writing", 0.97)
-        result = BacktestResult(run, asdict(request) | asdict(choice) | reading.record())
-        result.save(out, report=not no_report)
+        options = request.record() | asdict(choice) | reading.record() | prophet.record()
+        result = BacktestResult(run, options)
+        written = save_result(result, out, not no_report)
         checkpoints.clear()
     if run.resumed:
         warn(f"Resumed an interrupted run, which had finished {counted(run.resumed, 'model run')}.")
@@ -90,4 +95,4 @@ def backtest(
     for note in run.notes:
         warn(note)
     say(repr(result))
-    say_written(["forecast.csv", "scores.csv", "run.json"], out, not no_report)
+    say_written(written, out, not no_report)

@@ -15,7 +15,10 @@ if TYPE_CHECKING:
     from epivane.surveillance.findings import Finding
 
 _FINDINGS_PER_KIND = 3
-_RESULT_FILES = {"forecast.csv", "summary.csv", "scores.csv", "run.json", "report.html"}
+_RESULT_FILES = {
+    *("forecast.csv", "summary.csv", "slopes.csv", "scores.csv", "run.json", "report.html"),
+    *("settings.json", "components.csv", "search.csv"),
+}
 # Control characters in a file's text would be commands to the terminal.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -47,7 +50,7 @@ def say_written(files: list[str], out: Path, report: bool) -> None:
     for name in sorted(_RESULT_FILES - {*files, *([page.name] if report else [])}):
         if (out / name).exists():
             warn(f"{out / name} is from an earlier run.")
-    say(f"\nWrote {listed(files)} in {out}")
+    say(f"\nWrote {listed(files, len(files))} in {out}")
     if report:
         say(f"Open {page}")
 

@@ -1,7 +1,7 @@
 """`epivane forecast`."""
 
 from collections.abc import Callable
-from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,6 +14,7 @@ from epivane.cli.options import (
     Forecasting,
     NoReport,
     Out,
+    Prophet,
     Reading,
     with_option_groups,
 )
@@ -32,17 +33,21 @@ def forecast(
     out: Out,
     model: Annotated[str, Option(metavar="NAME", help=f"{', '.join(DESCRIPTIONS)}.")] = "auto",
     forecasting: Forecasting,
+    history: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Keep each forecast here, and draw it over the earlier ones."),
+    ] = None,
     no_report: NoReport = False,
     computing: Computing,
     reading: Reading,
+    prophet: Prophet,
 ) -> None:
     """Forecast every region in a file of counts, and write a report."""
-    refuse_to_overwrite([*files, reading.locations], out)
-    request = forecasting.request(model)
-    options = reading.record()
-    forecast_into(
-        out, lambda: reading.read(files, request.as_of), request, options, computing, not no_report
-    )
+    refuse_to_overwrite([*files, reading.locations, *prophet.files], out)
+    request = forecasting.request(model, prophet)
+    load = partial(reading.read, files, request.as_of, **prophet.inputs)
+    options = reading.record() | prophet.record()
+    forecast_into(out, load, request, options, computing, not no_report, history)
 
 
 def forecast_into(
@@ -52,16 +57,18 @@ def forecast_into(
     options: dict[str, Any],
     computing: Computing,
     report: bool,
+    history: Path | None = None,
 ) -> None:
     with progress_bar() as progress:
-        from epivane.api.forecast import ForecastResult
-        from epivane.forecasting.run import run_forecast
+        from epivane.api.forecast import forecast_result
+        from epivane.api.result import save_result
 
         with computing.executor() as executor:
-            forecast = run_forecast(load(), request, progress, executor, replay=report)
+            forecast, result = forecast_result(
+                load(), request, executor, history, options, progress, replay_now=report
+            )
         progress("Writing", 0.95)
-        result = ForecastResult(forecast, asdict(request) | options)
-        result.save(out, report=report)
+        written = save_result(result, out, report)
     warn_of(forecast.findings, rest_in="run.json")
     stood_in = [r.location for r in forecast.regions if r.model not in (None, request.model)]
     if stood_in:
@@ -69,4 +76,6 @@ def forecast_into(
     if left_out := [region.location for region in forecast.regions if region.model is None]:
         warn(f"No forecast for {listed(left_out)}: run.json says why.")
     say(repr(result))
-    say_written(["forecast.csv", "summary.csv", "run.json"], out, report)
+    say_written(written, out, report)
+    if history:
+        say(f"Kept in {history}")

@@ -43,7 +43,7 @@ def inspect(
         values, findings = {data.measure.name: data.counts}, findings_of(data, repair(data))
     except NoCountsError as refusal:
         data = _as_covariates(file, reading, refusal)
-        values, findings = dict(data.values), data.findings
+        values, findings = {m.name: m.reported for m in data.measures}, data.findings
         if out is not None and len(values) > 1:
             raise InputError(
                 f"{data.sources[0].name} has no counts, but the covariates {listed(list(values))}; "

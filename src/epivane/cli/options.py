@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from datetime import date
 from functools import wraps
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, Option
 
 from epivane.errors import InputError
+from epivane.models.prophet.tuning import DEFAULT_FOLDS, Tuning
 
 if TYPE_CHECKING:
     from epivane.forecasting.executors import Executor
@@ -30,6 +31,10 @@ Files = Annotated[
 ]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.")]
+Country = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The country of all regions, for its holidays and covariates."),
+]
 
 
 def column_values(typed: list[str] | None, flag: str) -> tuple[tuple[str, str], ...]:
@@ -79,10 +84,11 @@ class Reading:
         _text("FILE", "A table of location with location_name, population, lat, lon or country."),
     ] = None
 
-    def read(self, files: list[str], as_of: date | None = None) -> "Panel":
+    def read(self, files: list[str], as_of: date | None = None, **more: Any) -> "Panel":
+        """`more` are further fields of `ReadOptions`."""
         from epivane.surveillance.reading import read_panel
 
-        return read_panel(files, self.options(as_of))
+        return read_panel(files, replace(self.options(as_of), **more))
 
     def options(self, as_of: date | None = None) -> "ReadOptions":
         from epivane.surveillance.reading import ReadOptions
@@ -93,7 +99,56 @@ class Reading:
 
     def record(self) -> dict[str, Any]:
         """For run.json, which may be passed on, so without the user's folders."""
-        return vars(self) | {"locations": self.locations and Path(self.locations).name}
+        return vars(self) | {"locations": file_name(self.locations)}
+
+
+def file_name(address: str | None) -> str | None:
+    """Without the folders, or the query of a URL."""
+    return address and Path(address.partition("?")[0]).name
+
+
+@dataclass(frozen=True)
+class Prophet:
+    """What `--model prophet` is given, and how it searches."""
+
+    country: Country = None
+    covariates: Annotated[
+        list[str] | None,
+        _text("FILE", "Prophet: stringency, temperature and rain by date. May be repeated."),
+    ] = None
+    anomalies: Annotated[
+        str | None, _text("FILE", "Prophet: your own unusual dates, as date[,kind][,location].")
+    ] = None
+    no_holidays: Annotated[
+        bool, Option("--no-holidays", help="Prophet: leave out national holidays.")
+    ] = False
+    settings: Annotated[
+        str | None, _text("FILE", "Prophet: an earlier run's settings.json, instead of a search.")
+    ] = None
+    folds: Annotated[
+        int, _text("N", "Prophet: rolling folds that score the search; 0 skips it.")
+    ] = DEFAULT_FOLDS
+    form: Annotated[
+        str | None, _text("NAME", "Prophet: log, multiplicative or additive. [default: searched]")
+    ] = None
+    damping: Annotated[
+        float | None,
+        _text("SHARE", "Prophet: how much of the slope is left after a week. [default: searched]"),
+    ] = None
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """For `Reading.read`."""
+        covariates = tuple(self.covariates or ())
+        return {"country": self.country, "covariates": covariates, "anomalies": self.anomalies}
+
+    @property
+    def files(self) -> list[str | None]:
+        return [*self.inputs["covariates"], self.anomalies]
+
+    def record(self) -> dict[str, Any]:
+        covariates = list(map(file_name, self.inputs["covariates"]))
+        return self.inputs | {"covariates": covariates, "anomalies": file_name(self.anomalies)}
 
 
 @dataclass(frozen=True)
@@ -123,8 +178,8 @@ class Forecasting:
     ] = None
     seed: Annotated[int, _text("N", "The same input, options and seed give the same bytes.")] = 0
 
-    def request(self, model: str) -> "Request":
-        from epivane.api.arguments import as_date
+    def request(self, model: str, prophet: Prophet) -> "Request":
+        from epivane.api.arguments import as_date, as_settings
         from epivane.forecasting.request import Request
 
         return Request(
@@ -135,6 +190,8 @@ class Forecasting:
             weekly=self.weekly,
             week_ending=self.week_ending and self.week_ending.lower(),
             seed=self.seed,
+            tuning=Tuning(prophet.folds, prophet.form, prophet.damping, not prophet.no_holidays),
+            settings=as_settings(prophet.settings),
         )
 
 

@@ -7,10 +7,14 @@ import numpy as np
 from epivane.arrays import Dates, Floats
 from epivane.forecasting.outlook import outlook_for
 from epivane.forecasting.predict import Prediction
-from epivane.forecasting.request import Request, Schedule
+from epivane.forecasting.request import Schedule
 from epivane.forecasting.result import Forecast, RegionForecast
+from epivane.forecasting.slopes import slopes_of
+from epivane.forecasting.unused_inputs import ignored_inputs, missing_inputs
+from epivane.forecasting.work import Work
 from epivane.models.catalogue import DESCRIPTIONS, REGION_BY_REGION
 from epivane.models.history import History
+from epivane.models.levels import MEDIAN
 from epivane.surveillance.aggregate import weekly_totals
 from epivane.surveillance.calendar import to_date
 from epivane.surveillance.findings import Finding, Kind
@@ -19,22 +23,15 @@ from epivane.surveillance.repair import findings_of
 from epivane.wording import counted
 
 
-def assemble(
-    whole: Panel,
-    panel: Panel,
-    shown: tuple[str, ...],
-    request: Request,
-    history: History,
-    schedule: Schedule,
-    prediction: Prediction,
-) -> Forecast:
-    """`panel` is `whole` as it was known on the day of the forecast."""
+def assemble(work: Work, prediction: Prediction) -> Forecast:
+    panel, history, schedule, request = work.panel, work.history, work.schedule, work.request
+    horizon, outlook = len(schedule.dates), schedule.all_windows.index(schedule.outlook)
     history_dates, reported, repaired = _shown_history(panel, history, schedule)
     rows = {location: row for row, location in enumerate(panel.locations)}
 
     def region(location: str) -> RegionForecast:
         if location not in rows:
-            return _unknown_region(whole, location, len(history_dates))
+            return _unknown_region(work.whole, location, len(history_dates))
         row = rows[location]
         model, quantiles = prediction.models[row], prediction.quantiles[row]
         return RegionForecast(
@@ -45,17 +42,25 @@ def assemble(
             repaired=repaired[row],
             model=model,
             note=prediction.notes[row],
-            quantiles=quantiles[:-1] if model else None,
-            outlook=outlook_for(history, row, repaired[row], schedule.period, quantiles[-1])
+            quantiles=quantiles[:horizon] if model else None,
+            outlook=outlook_for(history, row, repaired[row], schedule.period, quantiles[outlook])
             if model
             else None,
+            account=prediction.accounts.get(row),
         )
 
-    regions = tuple(map(region, shown))
-    locations = {None, *shown}
-    findings = (*_staleness(panel, schedule), *findings_of(panel, history.repaired))
+    regions = tuple(map(region, work.shown))
+    locations = {None, *work.shown}
+    findings = (
+        *_staleness(panel, schedule),
+        *ignored_inputs(panel, [request.model]),
+        *missing_inputs(work),
+        *findings_of(panel, history.repaired),
+    )
+    medians = prediction.quantiles[:, horizon:, MEDIAN]
+    slopes = slopes_of(history, schedule, medians, prediction.accounts)
     return Forecast(
-        as_of=request.as_of or whole.default_as_of,
+        as_of=work.as_of,
         period=schedule.period,
         measure=panel.measure.name,
         model=request.model,
@@ -67,6 +72,7 @@ def assemble(
         findings=tuple(f for f in findings if f.location in locations),
         sources=panel.sources,
         seed=request.seed,
+        slopes=slopes.of_regions([rows.get(location, -1) for location in work.shown]),
     )
 
 

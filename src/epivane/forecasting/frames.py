@@ -10,6 +10,8 @@ from epivane.arrays import Dates, Floats
 from epivane.forecasting.result import Forecast
 from epivane.models.levels import LEVELS, level_index
 
+PER_HEAD = 100_000
+_DIGITS = 6
 SUMMARY_LEVELS = {
     "median": 0.5,
     "lower_50": 0.25,
@@ -75,3 +77,64 @@ def counts_frame(locations: Sequence[str], dates: Dates, counts: Floats) -> pl.D
             "value": pl.Series(counts.reshape(-1), nan_to_null=True),
         }
     )
+
+
+def slopes_frame(forecast: Forecast) -> pl.DataFrame:
+    """A row per location and week that has a slope."""
+    slopes, places = forecast.slopes, [region.place for region in forecast.regions]
+    region, week = np.nonzero(np.isfinite(slopes.slope))
+    lat, lon, population = np.array([(p.lat, p.lon, p.population) for p in places], dtype=float).T
+    figures = {
+        "trend": slopes.level[region, week],
+        "slope": slopes.slope[region, week],
+        "slope_per_100k": slopes.slope[region, week] / population[region] * PER_HEAD,
+        "slope_percent": 100 * slopes.growth[region, week],
+    }
+    return pl.DataFrame(
+        {
+            "as_of": np.full(len(region), np.datetime64(forecast.as_of)),
+            "location": pl.Series([r.location for r in forecast.regions]).gather(region),
+            "first_day": slopes.first_days[week],
+            "last_day": slopes.last_days[week],
+            "is_forecast": slopes.last_days[week] >= np.datetime64(forecast.as_of),
+            **{name: tidy_figures(values) for name, values in figures.items()},
+            "lat": lat[region],
+            "lon": lon[region],
+        }
+    ).fill_nan(None)
+
+
+def components_frame(forecast: Forecast) -> pl.DataFrame:
+    """A row per location, date and component of Prophet's fitted curve."""
+    schema = {"location": pl.String, "date": pl.Date, "component": pl.String, "value": pl.Float64}
+    parts = [
+        pl.DataFrame(
+            {"location": r.location, "date": r.account.dates, "component": name, "value": values},
+            schema,
+        )
+        for r in forecast.regions
+        if r.account
+        for name, values in r.account.components.items()
+    ]
+    rows = pl.concat([pl.DataFrame(schema=schema), *parts])
+    return rows.with_columns(value=tidy_figures(rows["value"].to_numpy()))
+
+
+def search_frame(forecast: Forecast) -> pl.DataFrame:
+    """A row per location and model that Prophet's search tried."""
+    schema = {"location": pl.String, "stage": pl.Int64, "component": pl.String}
+    schema |= {"values": pl.String, "error": pl.Float64, "taken": pl.Boolean}
+    trials = [
+        {"location": region.location} | vars(trial)
+        for region in forecast.regions
+        if region.account and region.account.search
+        for trial in region.account.search.trials
+    ]
+    rows = pl.DataFrame(trials, schema)
+    return rows.with_columns(error=tidy_figures(rows["error"].to_numpy()))
+
+
+def tidy_figures(values: Floats) -> pl.Series:
+    """Without digits that are only rounding error; NaN is null."""
+    # Adding zero turns -0.0 into 0.0.
+    return pl.Series(values.round(9) + 0.0, nan_to_null=True).round_sig_figs(_DIGITS)

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epivane.arrays import Floats
+from epivane.arrays import Floats, Ints
 from epivane.models.catalogue import FALLBACKS
 from epivane.models.fitting import Fitted, fit
 from epivane.models.history import History
 from epivane.models.levels import LEVELS
-from epivane.models.protocol import Window
+from epivane.models.prophet.account import Account
+from epivane.models.protocol import ExplainingModel, Window
 from epivane.models.threads import one_thread
 from epivane.wording import counted
 
@@ -26,15 +27,26 @@ class Prediction:
     notes: list[str | None]
     shares: tuple[tuple[str, float], ...]
     """An ensemble's members and their weights."""
+    accounts: dict[int, Account]
 
     @classmethod
-    def joined(cls, blocks: list["Prediction"]) -> "Prediction":
-        return cls(
-            np.concatenate([block.quantiles for block in blocks]),
-            [model for block in blocks for model in block.models],
-            [note for block in blocks for note in block.notes],
-            blocks[0].shares,
+    def joined(
+        cls, blocks: list[tuple[Ints, "Prediction"]], shape: tuple[int, int]
+    ) -> "Prediction":
+        """Regions x windows, from blocks of rows. A row in no block has no forecast."""
+        whole = cls(
+            quantiles=np.full((*shape, len(LEVELS)), np.nan),
+            models=[None] * shape[0],
+            notes=[None] * shape[0],
+            shares=blocks[0][1].shares if blocks else (),
+            accounts={},
         )
+        for rows, block in blocks:
+            whole.quantiles[rows] = block.quantiles
+            for row, model, note in zip(rows, block.models, block.notes, strict=True):
+                whole.models[row], whole.notes[row] = model, note
+            whole.accounts.update({int(rows[row]): own for row, own in block.accounts.items()})
+        return whole
 
 
 def predict(fitted: Fitted, history: History, windows: list[Window], seed: int) -> Prediction:
@@ -44,6 +56,7 @@ def predict(fitted: Fitted, history: History, windows: list[Window], seed: int) 
     models: list[str | None] = [None] * regions
     age = (history.behind + min(window.first for window in windows) - 1) * history.period.days
     waiting = (history.observed > 0) & (age <= STALEST_DAYS)
+    accounts: dict[int, Account] = {}
     for candidate in dict.fromkeys((name, *FALLBACKS)):
         if not waiting.any():
             break
@@ -51,14 +64,18 @@ def predict(fitted: Fitted, history: History, windows: list[Window], seed: int) 
         if ready is None:
             continue
         with one_thread():
-            answer = ready.forecast(history, windows)
+            if isinstance(ready, ExplainingModel):
+                answer, accounts = ready.explained(history, windows)
+            else:
+                answer = ready.forecast(history, windows)
         for region in np.flatnonzero(waiting & np.isfinite(answer).all(axis=(1, 2))):
             quantiles[region], models[region], waiting[region] = answer[region], candidate, False
     notes = [
         None if used == name else _note(name, model is None, used, history, region, age[region])
         for region, used in enumerate(models)
     ]
-    return Prediction(_tidy(quantiles, history), models, notes, fitted.shares)
+    accounts = {region: own for region, own in accounts.items() if models[region] == name}
+    return Prediction(_tidy(quantiles, history), models, notes, fitted.shares, accounts)
 
 
 def _note(

@@ -1,13 +1,17 @@
 """What is asked of a forecast, and the periods that this comes to."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 
 from epivane.arrays import Dates
 from epivane.errors import InputError
-from epivane.models.catalogue import DESCRIPTIONS
+from epivane.forecasting.saved_settings import SavedSettings
+from epivane.models.catalogue import DESCRIPTIONS, PROPHET
+from epivane.models.prophet.tuning import Tuning
 from epivane.models.protocol import Window
 from epivane.surveillance.calendar import DAYS_PER_WEEK, SATURDAY, WEEKDAYS, Period, to_date
 from epivane.surveillance.panel import Panel
@@ -15,6 +19,7 @@ from epivane.wording import choices
 
 DEFAULT_HORIZON = {Period.DAY: 14, Period.WEEK: 4, Period.MONTH: 3}
 LONGEST_HORIZON_DAYS = 366
+_PAST_TREND_WEEKS = 12
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class Request:
     weekly: bool = False
     week_ending: str | None = None
     seed: int = 0
+    tuning: Tuning = field(default_factory=Tuning)
+    settings: SavedSettings | None = None
 
     def __post_init__(self) -> None:
         if self.model not in DESCRIPTIONS:
@@ -37,6 +44,24 @@ class Request:
             raise InputError(f"--week-ending '{self.week_ending}' is not a weekday. {advice}")
         if self.seed < 0:
             raise InputError(f"--seed {self.seed} is negative; give 0 or more.")
+        if self.settings and (self.tuning.form or self.tuning.damping):
+            raise InputError(
+                "--settings already gives the form and the damping; change them in that file, "
+                "and leave out --form and --damping."
+            )
+
+    def check_suits(self, models: Sequence[str]) -> None:
+        if PROPHET not in models and (self.settings or self.tuning != Tuning()):
+            raise InputError(
+                "--settings, --folds, --form, --damping and --no-holidays tune Prophet; "
+                f"add --model {PROPHET}, or leave them out."
+            )
+
+    def record(self) -> dict[str, Any]:
+        """For run.json."""
+        saved = self.settings and {"name": self.settings.name, "sha256": self.settings.sha256}
+        plain = {name: value for name, value in vars(self).items() if name != "tuning"}
+        return plain | asdict(self.tuning) | {"settings": saved}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +74,17 @@ class Schedule:
     outlook: Window
     """The first whole week, or for daily forecasts the first 7 days."""
     outlook_dates: tuple[date, date]
+    trend_weeks: list[Window]
+    """The weeks around `outlook` that get a slope, and one more on each side."""
+
+    @property
+    def coming_weeks(self) -> list[Window]:
+        return [week for week in self.trend_weeks if week.last > 0]
+
+    @property
+    def all_windows(self) -> list[Window]:
+        """What the models are asked for."""
+        return [*self.windows, *self.coming_weeks]
 
 
 def output_period(panel: Panel, request: Request) -> Period:
@@ -90,7 +126,13 @@ def schedule_for(panel: Panel, request: Request, as_of: date) -> Schedule:
     outlook = Window(windows[0].first, windows[0].first + panel.period.per_week - 1)
     before, last_day = panel.period.shift(end, np.array([outlook.first - 1, outlook.last]))
     outlook_dates = to_date(before) + timedelta(days=1), to_date(last_day)
-    return Schedule(period, panel.period.shift(end, lasts), windows, outlook, outlook_dates)
+    week = panel.period.per_week
+    trend_weeks = [
+        Window(outlook.first + k * week, outlook.last + k * week)
+        for k in range(-_PAST_TREND_WEEKS - 1, max(horizon * length // week, 1) + 1)
+    ]
+    dates = panel.period.shift(end, lasts)
+    return Schedule(period, dates, windows, outlook, outlook_dates, trend_weeks)
 
 
 def chosen_locations(panel: Panel, wanted: tuple[str, ...]) -> tuple[str, ...]:

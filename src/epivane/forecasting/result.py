@@ -5,6 +5,8 @@ from datetime import date
 from enum import StrEnum
 
 from epivane.arrays import Dates, Floats
+from epivane.forecasting.slopes import Slopes
+from epivane.models.prophet.account import Account
 from epivane.surveillance.calendar import Period
 from epivane.surveillance.findings import Finding
 from epivane.surveillance.panel import Place, Source
@@ -56,6 +58,7 @@ class RegionForecast:
     quantiles: Floats | None
     """`Forecast.dates` x `LEVELS`."""
     outlook: Outlook | None
+    account: Account | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,14 @@ class TrackRecord:
 
 
 @dataclass(frozen=True, eq=False)
+class EarlierForecast:
+    as_of: date
+    dates: Dates
+    medians: dict[str, Floats]
+    """By location, one for each of `dates`."""
+
+
+@dataclass(frozen=True, eq=False)
 class Forecast:
     """Quantile forecasts for the chosen regions, made on one day."""
 
@@ -100,4 +111,7 @@ class Forecast:
     findings: tuple[Finding, ...]
     sources: tuple[Source, ...]
     seed: int
+    slopes: Slopes
     track_record: TrackRecord | None = None
+    earlier: tuple[EarlierForecast, ...] = ()
+    """From --history, the oldest first."""

@@ -4,12 +4,13 @@ from datetime import date
 
 import numpy as np
 
-from epivane.arrays import Floats
+from epivane.arrays import Floats, Ints
 from epivane.errors import InputError
 from epivane.forecasting.predict import predict
 from epivane.forecasting.request import Request, chosen_locations, schedule_for
 from epivane.forecasting.result import RecentSkill, TrackRecord
 from epivane.forecasting.scoring import weighted_interval_score
+from epivane.models.catalogue import REGION_BY_REGION
 from epivane.models.fitting import Fitted, fit
 from epivane.models.history import History
 from epivane.models.levels import LEVELS, MEDIAN, level_index
@@ -41,17 +42,21 @@ def track_record(whole: Panel, request: Request) -> TrackRecord | None:
     origins, rounds = [], []
     for origin, past in _pasts(panel, as_of):
         history = History.of(past)
-        fitted = fitted or fit(request.model, history, request.seed, quick=True)
+        rows = np.flatnonzero([location in judged for location in past.locations])
+        if not len(rows):
+            continue
+        fitted = fitted or fit(
+            request.model, history, request.seed, quick=True, tuning=request.tuning
+        )
         first = schedule_for(past, request, origin).outlook
         windows = [
             Window(first.first + k * week, first.last + k * week) for k in range(weeks_ahead)
         ]
         models = fitted, fit("baseline", history, request.seed)
-        ours, baseline = (predict(model, history, windows, request.seed) for model in models)
-        rows = [row for row, location in enumerate(past.locations) if location in judged]
+        ours, baseline = (_quantiles(model, history, rows, windows, request) for model in models)
         truth = _outcomes(panel, past, windows)
         origins.append(origin)
-        rounds.append((ours.quantiles[rows], baseline.quantiles[rows], truth[rows]))
+        rounds.append((ours, baseline, truth[rows]))
     if not rounds:
         return None
     joined = [np.concatenate(part) for part in zip(*rounds, strict=True)]
@@ -59,6 +64,15 @@ def track_record(whole: Panel, request: Request) -> TrackRecord | None:
     skills = (_skill(k + 1, *(part[:, k] / unit for part in joined)) for k in range(weeks_ahead))
     found = tuple(skill for skill in skills if skill)
     return TrackRecord(tuple(origins), found) if found else None
+
+
+def _quantiles(
+    fitted: Fitted, history: History, rows: Ints, windows: list[Window], request: Request
+) -> Floats:
+    if fitted.name in REGION_BY_REGION:
+        return predict(fitted, history.of_regions(rows), windows, request.seed).quantiles
+    quantiles: Floats = predict(fitted, history, windows, request.seed).quantiles[rows]
+    return quantiles
 
 
 def _pasts(panel: Panel, as_of: date) -> list[tuple[date, Panel]]:

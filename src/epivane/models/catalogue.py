@@ -1,5 +1,6 @@
 """The models by name. Light to import, because the command line's help lists them."""
 
+PROPHET = "prophet"
 DESCRIPTIONS = {
     "auto": "Combines several models, and sizes its intervals by past errors on these data.",
     "baseline": "Repeats the last count, with a spread like that of past changes.",
@@ -7,8 +8,9 @@ DESCRIPTIONS = {
     "renewal": "Estimates how many people each case infects, and lets that fade towards one.",
     "pooled": "Boosted trees that learn from all regions' pasts what tends to come next.",
     "network": "A neural network that learned on simulated epidemics, adapted to these data.",
+    PROPHET: "A bending trend with seasons, waves and holidays, tuned for each region.",
 }
 # These look at each region alone, so regions can be shared out among workers.
-REGION_BY_REGION = ("baseline", "growth", "renewal")
+REGION_BY_REGION = ("baseline", "growth", "renewal", PROPHET)
 # Who stands in, in order, for a region that a model cannot forecast.
 FALLBACKS = ("growth", "baseline")

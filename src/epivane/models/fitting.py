@@ -1,17 +1,20 @@
 """Makes a model from its name, and says what went into it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from epivane.models.baseline import Baseline
 from epivane.models.calibration import Calibrated, stretch_for
+from epivane.models.catalogue import PROPHET
 from epivane.models.ensemble import Ensemble
 from epivane.models.examples import examples_of
 from epivane.models.growth import Growth
 from epivane.models.history import History
 from epivane.models.network import Network
 from epivane.models.pooled import FEWEST_WEEKS, Pooled
+from epivane.models.prophet.settings import Settings
+from epivane.models.prophet.tuning import Tuning
 from epivane.models.protocol import Model
 from epivane.models.renewal import Renewal
 from epivane.models.threads import one_thread
@@ -34,8 +37,22 @@ class Fitted:
     """The members of an ensemble, each with its share of the weight."""
 
 
-def fit(name: str, history: History, seed: int, quick: bool = False) -> Fitted:
-    """`quick` leaves the trees out of `auto`: they take most of its time, for a small weight."""
+def fit(
+    name: str,
+    history: History,
+    seed: int,
+    quick: bool = False,
+    tuning: Tuning | None = None,
+    given: dict[int, Settings] | None = None,
+) -> Fitted:
+    """`quick` leaves out what takes most time for least gain: `auto`'s trees, Prophet's search."""
+    if name == PROPHET:
+        from epivane.models.prophet.model import Prophet
+
+        tuning = tuning or Tuning()
+        return Fitted(
+            name, Prophet(seed, replace(tuning, folds=0) if quick else tuning, given or {})
+        )
     if name == "baseline":
         return Fitted(name, Baseline(seed))
     members: dict[str, WeeklyModel] = {"growth": Growth(), "renewal": Renewal()}

@@ -7,7 +7,9 @@ import numpy as np
 
 from epivane.arrays import Dates, Floats, Ints, Mask, latest_true, trailing_mean
 from epivane.models.leader import leading
+from epivane.surveillance.anomalies import Surroundings, surroundings_of
 from epivane.surveillance.calendar import Period
+from epivane.surveillance.findings import Kind
 from epivane.surveillance.panel import Panel, Place
 from epivane.surveillance.repair import Repaired, repair, total_regions
 
@@ -32,6 +34,7 @@ class History:
     """False for rates and percentages, which have no count noise and are not rounded."""
     unit: float
     """The value that models treat as one case."""
+    surroundings: tuple[Surroundings, ...]
     leader: "History | None" = None
     """Another measure on the same grid that turns before this one does."""
 
@@ -48,6 +51,7 @@ class History:
             is_total=total_regions(panel),
             whole_numbers=whole,
             unit=1.0 if whole else min(float(np.median(values)) / _CASES_IN_A_TYPICAL_RATE, 1.0),
+            surroundings=surroundings_of(panel),
         )
         siblings = [_weekly(sibling.counts, panel.period) for sibling in panel.siblings]
         best = leading(_weekly(panel.counts, panel.period), siblings) if siblings else None
@@ -56,7 +60,7 @@ class History:
         leader = cls.of(replace(panel, measure=panel.siblings[best], siblings=()))
         return replace(history, leader=leader)
 
-    def of_regions(self, regions: slice) -> "History":
+    def of_regions(self, regions: Ints) -> "History":
         """For a model that looks at each region alone."""
         arrays = {name: x[regions] for name, x in vars(self.repaired).items() if name != "flags"}
         flags = {kind: flag[regions] for kind, flag in self.repaired.flags.items()}
@@ -65,12 +69,19 @@ class History:
             repaired=Repaired(**arrays, flags=flags),
             population=self.population[regions],
             is_total=self.is_total[regions],
+            surroundings=tuple(self.surroundings[region] for region in regions),
             leader=self.leader and self.leader.of_regions(regions),
         )
 
     @property
     def reported(self) -> Floats:
         return self.repaired.reported
+
+    @property
+    def has_stopped(self) -> Mask:
+        """Regions that seem no longer to report."""
+        stopped = self.repaired.flags[Kind.NOT_REPORTING] & self.repaired.silent
+        return np.asarray(stopped.any(axis=1))
 
     @cached_property
     def observed(self) -> Ints:

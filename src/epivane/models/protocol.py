@@ -1,10 +1,11 @@
 """The one interface that every model has."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from epivane.arrays import Floats
 from epivane.models.history import History
+from epivane.models.prophet.account import Account
 
 
 @dataclass(frozen=True)
@@ -27,4 +28,13 @@ class Model(Protocol):
 
     def forecast(self, history: History, windows: list[Window]) -> Floats:
         """Quantiles as regions x windows x `LEVELS`; NaN for a region that it cannot model."""
+        ...
+
+
+@runtime_checkable
+class ExplainingModel(Model, Protocol):
+    def explained(
+        self, history: History, windows: list[Window]
+    ) -> tuple[Floats, dict[int, Account]]:
+        """The forecast, and by row of the history how it came about."""
         ...

@@ -8,8 +8,6 @@ from epivane.models.levels import LEVELS
 from epivane.models.weekly_model import WEEKS_AHEAD
 from epivane.models.weeks import Weeks
 
-# Student's t with 4 degrees of freedom, scaled to a mean absolute value of 1, which it has as is.
-_SHAPE = stdtrit(4, LEVELS)
 # The mean absolute log error one week ahead before any has been seen, and its weight in weeks.
 _PRIOR_ERROR = 0.16
 _PRIOR_WEEKS = 5
@@ -22,20 +20,37 @@ WEEKS_OF_ERRORS = _MEMORY_WEEKS + WEEKS_AHEAD
 _LARGEST_ERROR = 4
 
 
+def expected_error(ahead: Floats | float, level: Floats | float, change: Floats) -> Floats:
+    """The mean absolute error in a log weekly total, for a model whose record is not known."""
+    counting = 0.6 / (np.exp(level + change) + 1) + 0.3 / (np.exp(level) + 1)
+    pace = _ERROR_OF_A_CHANGE * change
+    error: Floats = np.sqrt((_PRIOR_ERROR * ahead**_GROWTH_OF_ERROR) ** 2 + pace**2 + counting)
+    return error
+
+
+def error_factor(errors: Floats) -> float:
+    """How much larger than expected errors are, given the sizes of some over `expected_error`."""
+    total = np.minimum(errors, _LARGEST_ERROR).sum() + _PRIOR_WEEKS
+    return float(total / (errors.size + _PRIOR_WEEKS))
+
+
+def error_shape(levels: Floats) -> Floats:
+    """Quantiles of Student's t with 4 degrees of freedom, whose mean absolute value is 1."""
+    return np.asarray(stdtrit(4, levels))
+
+
 def quantiles_around(
     medians: Floats, weeks: Weeks, regions: np.ndarray, origins: np.ndarray
 ) -> Floats:
     """`medians` are regions x weeks x weeks ahead, as changes from `weeks.level`."""
-    quantiles = []
+    quantiles, shape = [], error_shape(LEVELS)
     for index in range(medians.shape[2]):
         ahead = index + 1
         predicted = weeks.level + medians[..., index]
-        counting = 0.6 / (np.exp(predicted) + 1) + 0.3 / (np.exp(weeks.level) + 1)
-        pace = _ERROR_OF_A_CHANGE * medians[..., index]
-        prior = np.sqrt((_PRIOR_ERROR * ahead**_GROWTH_OF_ERROR) ** 2 + pace**2 + counting)
+        prior = expected_error(ahead, weeks.level, medians[..., index])
         errors = np.abs(weeks.reported - lagged(predicted, ahead)) / lagged(prior, ahead)
         total = trailing_sum(np.minimum(errors, _LARGEST_ERROR), _MEMORY_WEEKS) + _PRIOR_WEEKS
         seen = trailing_sum(np.isfinite(errors).astype(float), _MEMORY_WEEKS) + _PRIOR_WEEKS
         scale = (prior * total / seen)[regions, origins]
-        quantiles.append(medians[regions, origins, index, None] + scale[:, None] * _SHAPE)
+        quantiles.append(medians[regions, origins, index, None] + scale[:, None] * shape)
     return np.stack(quantiles, axis=1)

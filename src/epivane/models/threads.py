@@ -9,11 +9,12 @@ from threadpoolctl import ThreadpoolController
 
 
 def one_thread() -> AbstractContextManager[Any]:
-    limit: AbstractContextManager[Any] = _controller("sklearn" in sys.modules).limit(limits=1)
+    loaded = tuple(name in sys.modules for name in ("sklearn", "scipy.linalg"))
+    limit: AbstractContextManager[Any] = _controller(loaded).limit(limits=1)
     return limit
 
 
 @cache
-def _controller(trees_loaded: bool) -> Any:
+def _controller(loaded: tuple[bool, ...]) -> Any:
     """A controller knows only the libraries loaded before it, and is slow to make."""
     return ThreadpoolController()

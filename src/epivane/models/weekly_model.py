@@ -12,7 +12,6 @@ from epivane.models.protocol import Window
 from epivane.models.weekdays import LATEST_DAYS, WeekdayPattern, weekday_pattern
 from epivane.models.weeks import Weeks, weeks_of
 from epivane.surveillance.calendar import DAYS_PER_WEEK
-from epivane.surveillance.findings import Kind
 
 WEEKS_AHEAD = 6
 """Models forecast this far. Beyond it the median levels off and the spread keeps growing."""
@@ -21,7 +20,7 @@ _WIDEST_LOG_SPREAD = 9.0
 # A gap of this many standard deviations of noise is half believed.
 _CLEAR_GAP_SCORE = 2
 # The 95% interval of a region that has stopped reporting has to reach down to zero.
-_CHANCE_OF_STAYING_SILENT = 0.1
+CHANCE_OF_STAYING_SILENT = 0.1
 
 # A lattice rule stands in for random draws: 233 even points in four dimensions.
 _DRAWS = (np.arange(233)[:, None] * np.array([1, 89, 53, 19]) % 233 + 0.5) / 233
@@ -59,8 +58,7 @@ class WeeklyModel(ABC):
             if len(regions):
                 path[regions] = weeks.level[regions, origins, None, None]
                 path[regions, 1:] += np.sort(self.changes(weeks, regions, origins))
-        stopped = (history.repaired.flags[Kind.NOT_REPORTING] & history.repaired.silent).any(axis=1)
-        path[stopped, 1:] *= LEVELS > _CHANCE_OF_STAYING_SILENT
+        path[history.has_stopped, 1:] *= LEVELS > CHANCE_OF_STAYING_SILENT
         return path
 
 

@@ -9,19 +9,20 @@ from epivane.simulation.epidemic import infections
 from epivane.surveillance.calendar import Period, weekdays
 from epivane.surveillance.panel import Measure, Panel, Place, Source
 
-_POPULATIONS = {
-    "Capital": 3_100_000,
-    "Central Plains": 1_250_000,
-    "Delta": 940_000,
-    "East Coast": 1_900_000,
-    "Far North": 210_000,
-    "Forest Belt": 530_000,
-    "Highlands": 380_000,
-    "Islands": 120_000,
-    "Lake District": 720_000,
-    "Mining Basin": 1_100_000,
-    "South Valley": 1_500_000,
-    "West Coast": 2_200_000,
+# Population, latitude and longitude. The empty South Pacific passes for no real place.
+_REGIONS = {
+    "Capital": (3_100_000, -45.0, -130.0),
+    "Central Plains": (1_250_000, -44.3, -132.6),
+    "Delta": (940_000, -47.2, -127.6),
+    "East Coast": (1_900_000, -44.9, -125.6),
+    "Far North": (210_000, -41.6, -130.6),
+    "Forest Belt": (530_000, -42.7, -133.9),
+    "Highlands": (380_000, -43.2, -128.4),
+    "Islands": (120_000, -46.9, -123.2),
+    "Lake District": (720_000, -46.3, -134.2),
+    "Mining Basin": (1_100_000, -42.9, -125.9),
+    "South Valley": (1_500_000, -47.4, -131.3),
+    "West Coast": (2_200_000, -44.8, -136.8),
 }
 _FIRST_DAY, _DAYS = np.datetime64("2024-03-04"), 322
 _HOLIDAYS = np.array(["2024-05-01", "2024-08-15", "2024-11-01", "2024-12-25"], "datetime64[D]")
@@ -33,7 +34,7 @@ _OVERDISPERSION = 0.06
 
 def demo_panel(seed: int) -> Panel:
     course, reporting = np.random.default_rng(seed).spawn(2)
-    population = np.array(list(_POPULATIONS.values()), dtype=float)
+    population = np.array([people for people, _, _ in _REGIONS.values()], dtype=float)
     dates = Period.DAY.shift(_FIRST_DAY, np.arange(_DAYS))
     infected = infections(
         _reproduction(course, len(population)),
@@ -47,11 +48,13 @@ def demo_panel(seed: int) -> Panel:
     understood = (("Origin", f"epivane's outbreak simulator, seed {seed}; no real place or case"),)
     digest = hashlib.sha256(counts.tobytes()).hexdigest()
     return Panel(
-        locations=tuple(_POPULATIONS),
+        locations=tuple(_REGIONS),
         dates=dates,
         period=Period.DAY,
         measure=Measure("cases", counts),
-        places=tuple(Place(population=float(people)) for people in population),
+        places=tuple(
+            Place(None, float(people), lat, lon) for people, lat, lon in _REGIONS.values()
+        ),
         sources=(Source("simulated outbreak", digest, understood, simulated=True),),
     )
 
@@ -77,7 +80,7 @@ def _reported(infected: Floats, dates: Dates, random: np.random.Generator) -> Fl
     counts: Floats = (
         random.poisson(expected * random.lognormal(0, _OVERDISPERSION, expected.shape)) * 1.0
     )
-    row = list(_POPULATIONS).index
+    row = list(_REGIONS).index
     backlog = counts[row("Mining Basin")]
     backlog[-10] += round(9 * backlog[-17:-10].mean())
     counts[row("Highlands"), -33:-30] = np.nan

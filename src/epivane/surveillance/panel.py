@@ -9,6 +9,7 @@ import numpy as np
 from epivane.arrays import Dates, Floats, Ints, Mask, lagged, latest_true, take
 from epivane.errors import InputError
 from epivane.surveillance.calendar import Period, to_date
+from epivane.surveillance.events import Events
 from epivane.surveillance.findings import Finding
 from epivane.surveillance.versions import Versions
 from epivane.wording import counted
@@ -90,6 +91,26 @@ class Measure:
         return replace(self, reported=versions.latest((regions, periods)), versions=versions)
 
 
+@dataclass(frozen=True, eq=False)
+class Covariate:
+    """Something that may drive the counts, on its own file's regions and calendar."""
+
+    measure: Measure
+    dates: Dates
+    period: Period
+    rows: Ints
+    """For each of the Panel's regions, its row in `measure`, or -1."""
+
+    def of_region(self, region: int) -> Floats | None:
+        values: Floats = self.measure.reported[self.rows[region]]
+        return values if self.rows[region] >= 0 and np.isfinite(values).any() else None
+
+    def known_on(self, day: np.datetime64, regions: Ints) -> "Covariate":
+        periods, every = int((self.dates < day).sum()), np.arange(len(self.measure.reported))
+        measure = self.measure.as_published(day).restricted(every, periods)
+        return Covariate(measure, self.dates[:periods], self.period, self.rows[regions])
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Panel:
     """Counts for regions x periods on one regular calendar, with gaps kept as gaps.
@@ -109,6 +130,9 @@ class Panel:
     sources: tuple[Source, ...] = ()
     findings: tuple[Finding, ...] = ()
     """What reading found. `surveillance.repair` finds the trouble in the counts themselves."""
+    covariates: tuple[Covariate, ...] = ()
+    events: tuple[tuple[Events, ...], ...] = ()
+    """The user's own dates for each region, if any were given."""
 
     def __post_init__(self) -> None:
         shape = (len(self.locations), len(self.dates))
@@ -164,4 +188,9 @@ class Panel:
                 sibling.as_published(cut).restricted(regions, periods) for sibling in self.siblings
             ),
             findings=tuple(f for f in self.findings if f.last_date is None or f.last_date < day),
+            covariates=tuple(covariate.known_on(cut, regions) for covariate in self.covariates),
+            events=tuple(
+                tuple(kind.known_on(cut) for kind in self.events[region])
+                for region in (regions if self.events else ())
+            ),
         )

@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -105,3 +106,12 @@ def _with_rows(table: Table) -> Table:
     if table.frame.is_empty():
         raise InputError(f"{table.name} has no rows below its header; give a file with data in it.")
     return table
+
+
+def read_side_table(source: TableSource, encoding: str | None) -> Table:
+    """--encoding may be meant for the counts alone, so it yields to a file in Unicode."""
+    if encoding is not None:
+        with suppress(InputError):
+            if not (table := read_table(source)).guessed_encoding:
+                return table
+    return read_table(source, encoding=encoding)

@@ -15,17 +15,17 @@ from epivane.errors import InputError
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r\n])"
 
 
-def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
+def write_files(folder: Path, contents: Mapping[str, bytes], flag: str = "--out") -> None:
     """Write every file under a temporary name, and rename them only when all are complete."""
     temporary: dict[Path, Path] = {}
     try:
         if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file, not a folder; give another --out.")
+            raise InputError(f"{folder} is a file, not a folder; give another {flag}.")
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in contents.items():
             target = folder / name
             if target.is_dir():
-                raise InputError(f"{target} is a folder; move it, or give another --out.")
+                raise InputError(f"{target} is a folder; move it, or give another {flag}.")
             # Not `tempfile`, whose files only their owner may read.
             temporary[target] = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
             with temporary[target].open("xb") as stream:
@@ -37,7 +37,7 @@ def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
     except OSError as error:
         raise InputError(
             f"Cannot write to {folder} ({error.strerror}); "
-            "close any of its files that are open, or give another --out."
+            f"close any of its files that are open, or give another {flag}."
         ) from None
     finally:
         for path in temporary.values():

@@ -81,13 +81,17 @@ def test_a_file_with_no_cases_names_the_option(run, data):
     assert all(word in err for word in ("--value-column", "'dc'", "'hosp'"))
 
 
+def covariate(found, name):
+    return next(measure.reported for measure in found.measures if measure.name == name)
+
+
 @pytest.mark.parametrize("name", ["google_mobility_ua_2020.csv", "oxcgrt_stringency_wide.csv"])
 def test_covariate_files(read, data, expected, name):
     span, cell = expected[name]["facts"]
     with pytest.raises(NoCountsError, match=name):
         read(data / "formats" / name)
     found = read_covariates(data / "formats" / name, ReadOptions())
-    values = found.values[cell["column"] or name.removesuffix(".csv")]
+    values = covariate(found, cell["column"] or name.removesuffix(".csv"))
     assert (
         values[found.locations.index("Ukraine"), found.dates == day(cell["date"])] == cell["value"]
     )
@@ -107,4 +111,4 @@ def test_long_covariates_end_before_the_as_of_date(read, data, name, location, c
     with pytest.raises(NoCountsError):
         read(path)
     found = read_covariates(path, ReadOptions(as_of=date.fromordinal(when.toordinal() + 1)))
-    assert found.values[column][found.locations.index(location), -1] == value
+    assert covariate(found, column)[found.locations.index(location), -1] == value

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import chain
 
 import polars as pl
 
@@ -14,7 +15,10 @@ from epivane.forecasting.request import Request, chosen_locations, schedule_for
 from epivane.forecasting.run import Progress, forecast_rows
 from epivane.forecasting.scoring import Evaluation, Truth, evaluate
 from epivane.forecasting.scoring.tasks import FORECAST
+from epivane.forecasting.unused_inputs import ignored_inputs
+from epivane.models.catalogue import PROPHET
 from epivane.surveillance.calendar import to_date
+from epivane.surveillance.events import ALWAYS_KNOWN, Events
 from epivane.surveillance.panel import Panel
 from epivane.wording import counted, listed
 
@@ -22,6 +26,10 @@ BASELINE = "baseline"
 _FINAL_DATA = (
     "The data have no past versions, so every forecast saw counts as they were later revised. "
     "That flatters the scores if recent counts are usually incomplete."
+)
+_FORESEEN_DATES = (
+    "Own dates with no 'known_from' were given to every origin in advance. That flatters the "
+    "scores if some of them came as a surprise."
 )
 _FORECASTING_SHARE = 0.95
 
@@ -56,6 +64,7 @@ def run_backtest(
     """`request` holds what all forecasts share; its `as_of` hides later data, from truth too."""
     panel = _without_lone_version(whole.known_on(request.as_of) if request.as_of else whole)
     models = tuple(dict.fromkeys((*models, BASELINE)))
+    request.check_suits(models)
     chosen_locations(panel, request.regions)
     schedule = schedule_for(panel, request, panel.default_as_of)
     horizon = len(schedule.dates)
@@ -69,6 +78,9 @@ def run_backtest(
     evaluation = evaluate(rows, truth, BASELINE)
     replays_versions = panel.measure.versions is not None
     notes = [*([] if replays_versions else [_FINAL_DATA]), *notes, *_shortfalls(answers)]
+    notes += map(str, ignored_inputs(panel, models))
+    if PROPHET in models and any(map(_is_foreseen, chain.from_iterable(panel.events))):
+        notes.append(_FORESEEN_DATES)
     return Backtest(
         panel=panel,
         models=models,
@@ -81,6 +93,10 @@ def run_backtest(
         notes=(*notes, *evaluation.notes),
         resumed=resumed,
     )
+
+
+def _is_foreseen(events: Events) -> bool:
+    return bool((events.known_from == ALWAYS_KNOWN).any())
 
 
 def _without_lone_version(panel: Panel) -> Panel:

@@ -1,6 +1,5 @@
 """What static/fan_chart.js needs to show any region, as compact JSON values."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -11,6 +10,7 @@ from epivane.forecasting.result import Forecast
 from epivane.models.levels import level_index
 from epivane.report.findings import is_recent_trouble, recent_first
 from epivane.report.forecast.outlook import BADGES, RegionView, future_sentence, past_sentence
+from epivane.report.numbers import compact
 from epivane.surveillance.findings import Finding
 
 # About 2 MB of counts: all of 300 regions x 1,100 days, and 120 days of 3,000 regions.
@@ -28,6 +28,8 @@ def embedded_periods(forecast: Forecast) -> int:
 
 def chart_data(forecast: Forecast, views: Sequence[RegionView]) -> dict[str, object]:
     periods = embedded_periods(forecast)
+    room = _MOST_COUNTS // len(forecast.regions) // len(forecast.dates)
+    earlier, none = forecast.earlier[-max(room // 2, 1) :], np.empty(0)
     findings: dict[str | None, list[Finding]] = defaultdict(list)
     for finding in recent_first(forecast.findings):
         findings[finding.location].append(finding)
@@ -37,8 +39,13 @@ def chart_data(forecast: Forecast, views: Sequence[RegionView]) -> dict[str, obj
         "asOf": forecast.as_of.isoformat(),
         "historyDates": [str(day) for day in forecast.history_dates[-periods:]],
         "dates": [str(day) for day in forecast.dates],
+        "earlier": [
+            {"asOf": str(run.as_of), "dates": list(map(str, run.dates))} for run in earlier
+        ],
         "regions": [
-            _words(forecast, view, findings[view.region.location]) | _numbers(view, periods)
+            _words(forecast, view, findings[view.region.location])
+            | _numbers(view, periods)
+            | {"earlier": [compact(run.medians.get(view.region.location, none)) for run in earlier]}
             for view in views
         ],
     }
@@ -68,9 +75,9 @@ def _numbers(view: RegionView, periods: int) -> dict[str, object]:
         # Shares of a batch need no more digits than the counts have.
         repaired = np.where(repaired < 10, repaired.round(1), repaired.round())
     return {
-        "reported": _compact(reported),
+        "reported": compact(reported),
         "repairs": _repairs(reported, repaired),
-        "fan": [_compact(fan[period]) for period in range(len(fan))],
+        "fan": [compact(fan[period]) for period in range(len(fan))],
     }
 
 
@@ -78,11 +85,4 @@ def _repairs(reported: Floats, repaired: Floats) -> list[tuple[int, list[float |
     """Only the stretches that repair changed, each as its first position and its new values."""
     changed = ~np.isclose(reported, repaired, rtol=0, atol=0.05, equal_nan=True)
     stretches = np.flatnonzero(np.diff(changed, prepend=False, append=False)).reshape(-1, 2)
-    return [(start, _compact(repaired[start:stop])) for start, stop in stretches.tolist()]
-
-
-def _compact(values: Floats) -> list[float | None]:
-    """Decimals only where they show on a chart; a gap is null."""
-    scale = np.select([np.abs(values) < 1, np.abs(values) < 100], [10_000, 100], 1)
-    rounded = ((values * scale).round() / scale).tolist()
-    return [None if not math.isfinite(v) else int(v) if v.is_integer() else v for v in rounded]
+    return [(start, compact(repaired[start:stop])) for start, stop in stretches.tolist()]

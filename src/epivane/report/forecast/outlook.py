@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 from markupsafe import Markup
 
+from epivane.forecasting.frames import PER_HEAD
 from epivane.forecasting.result import Forecast, RegionForecast, Trend
 from epivane.models.levels import level_index
 from epivane.report import formats
@@ -16,8 +17,7 @@ from epivane.surveillance.calendar import DAYS_PER_WEEK, to_date
 RISES = (Trend.RISING, Trend.LIKELY_RISING)
 FALLS = (Trend.FALLING, Trend.LIKELY_FALLING)
 # A percentage of fewer counts than this is mostly noise.
-_SMALLEST_BASE = 10
-_PER_HEAD = 100_000
+SMALLEST_BASE = 10
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class RegionView:
     @property
     def per_head(self) -> float:
         population = self.region.place.population
-        return self.latest / population * _PER_HEAD if population else math.nan
+        return self.latest / population * PER_HEAD if population else math.nan
 
     @property
     def range(self) -> str:
@@ -121,7 +121,7 @@ def _view(forecast: Forecast, region: RegionForecast, mention: Mention) -> Regio
 
 
 def relative_change(before: float, after: float) -> float:
-    return after / before - 1 if before >= _SMALLEST_BASE else math.nan
+    return after / before - 1 if before >= SMALLEST_BASE else math.nan
 
 
 def outlook_week(forecast: Forecast) -> str:

@@ -8,9 +8,11 @@ from epivane.report import formats
 from epivane.report.findings import findings_section
 from epivane.report.forecast.chart_data import chart_data, embedded_periods
 from epivane.report.forecast.outlook import RegionView, region_views
+from epivane.report.forecast.prophet import prophet_sections
 from epivane.report.forecast.region_table import region_table
 from epivane.report.forecast.summary import summary_section
 from epivane.report.forecast.track_record import track_record_sections
+from epivane.report.forecast.trend_map import map_sections
 from epivane.report.frame import CHART_SCRIPTS, Section, page, render
 from epivane.report.method import method_section
 from epivane.report.regions import region_picker
@@ -25,6 +27,8 @@ def forecast_page(forecast: Forecast) -> str:
     sections = [
         summary_section(forecast, views),
         _regions_section(forecast, views),
+        *map_sections(forecast, views),
+        *prophet_sections(forecast, views),
         *track_record_sections(forecast),
         findings_section(forecast.findings, forecast.as_of, names),
         method_section(forecast.method, forecast.sources, _settings(forecast)),

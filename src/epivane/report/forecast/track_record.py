@@ -3,6 +3,7 @@
 import math
 
 from epivane.forecasting.result import Forecast, RecentSkill
+from epivane.models.catalogue import PROPHET
 from epivane.report import formats
 from epivane.report.frame import Section, render
 from epivane.report.regions import Sentence
@@ -46,11 +47,18 @@ def track_record_sections(forecast: Forecast) -> list[Section]:
         "forecast_track_record.html",
         table=table(_COLUMNS, rows, plural="horizons", searchable=False),
         span=forecast.period.span,
-        has_trees=forecast.model == "auto" and "pooled" in dict(forecast.method),
+        shortcut=_shortcut(forecast),
         origins=len(record.origins),
         first=formats.day(record.origins[0]),
     )
     return [Section("track-record", "Track record", body)]
+
+
+def _shortcut(forecast: Forecast) -> str:
+    if forecast.model == PROPHET:
+        return "uses Prophet’s starting values, with no search"
+    has_trees = forecast.model == "auto" and "pooled" in dict(forecast.method)
+    return "learns once and leaves out the trees" if has_trees else "learns once"
 
 
 def _row(skill: RecentSkill, span: str) -> Row:

@@ -22,10 +22,11 @@
     mark: { color: epivane.colour("accent") },
   };
 
-  const showTooltip = (describe) => (_handler, event, _item, value) => {
-    tooltip.hidden = value == null;
+  /** Show [title, [label, text], ...] by the pointer, or with null nothing. */
+  epivane.tooltip = (event, lines) => {
+    tooltip.hidden = !lines;
     if (tooltip.hidden) return;
-    const [title, ...pairs] = describe(value);
+    const [title, ...pairs] = lines;
     const cells = pairs.flat().map((text) => epivane.element("span", {}, text));
     tooltip.replaceChildren(epivane.element("strong", {}, title), ...cells);
     const { offsetWidth: width, offsetHeight: height } = tooltip;
@@ -34,7 +35,9 @@
     tooltip.style.top = `${Math.max(event.clientY - height - 12, 4)}px`;
   };
 
-  const watermark = {
+  const showTooltip = (describe) => (_handler, event, _item, value) => epivane.tooltip(event, value == null ? null : describe(value));
+
+  const WATERMARK = {
     data: { values: [{}] },
     mark: {
       type: "text", text: "SIMULATED DATA", x: 6, y: 0, align: "left", baseline: "bottom", dy: -5,
@@ -46,13 +49,13 @@
    * Keep a chart filling `container`. Returns `draw(spec, describe)`, where `describe` turns a
    * mark's tooltip value into [title, [label, text], ...].
    */
-  epivane.chart = (container) => {
+  epivane.chart = (container, { watermark = true } = {}) => {
     let view, latest, drawnWidth;
     const draw = (spec, describe = (value) => ["", ...Object.entries(value)]) => {
       latest = [spec, describe];
       drawnWidth = container.clientWidth;
       const sized = {
-        ...("simulated" in document.body.dataset ? { layer: [spec, watermark] } : spec),
+        ...(watermark && "simulated" in document.body.dataset ? { layer: [spec, WATERMARK] } : spec),
         width: drawnWidth,
         height: container.clientHeight,
         autosize: { type: "fit", contains: "padding" },
@@ -67,7 +70,7 @@
       return view.runAsync();
     };
     new ResizeObserver(() => {
-      const resized = latest && container.clientWidth !== drawnWidth;
+      const resized = latest && container.clientWidth > 0 && container.clientWidth !== drawnWidth;
       if (resized && !matchMedia("print").matches) draw(...latest);
     }).observe(container);
     return draw;

@@ -44,6 +44,14 @@
     });
   }
 
+  /** The medians of earlier runs that fall between two times. */
+  function earlierRuns(forecast, region, start, end) {
+    const rows = forecast.earlier.flatMap(({ asOf, dates }, run) =>
+      region.earlier[run].map((then, step) => ({ asOf, step, then, time: Date.parse(dates[step]) })),
+    );
+    return rows.filter((row) => row.time >= start && row.time <= end);
+  }
+
   /** The recent past, reaching back to the last usable counts of a region that went silent. */
   function recent(past, forecast) {
     const periods = Math.max(RECENT_PERIODS[forecast.period], 2 * forecast.dates.length);
@@ -80,7 +88,7 @@
     return { x, y };
   }
 
-  function layers(forecast, past, ahead, { x, y }) {
+  function layers(forecast, past, ahead, earlier, { x, y }) {
     const daily = forecast.period === "day";
     const layer = (values, field, mark, more = {}) => ({
       data: { values },
@@ -105,6 +113,8 @@
       points(past, "dot", daily ? "faint" : "ink", { size }),
       points(past, "ring", "quiet", { size, filled: false, strokeWidth: 1 }),
       line(past, "mean", "ink", 2),
+      layer(earlier, "then", { type: "line", color: colour("earlier"), strokeWidth: 1.4, opacity: 0.8 }, { detail: { field: "asOf" } }),
+      points(earlier.filter((row) => !row.step), "then", "earlier", { size: 26, clip: true }),
       points(past, "diamond", "up", { size: 2 * size, shape: "diamond" }),
       points(past, "offScale", "quiet", { size: 50, shape: "triangle-up" }),
       line(ahead, "median", "accent", 2.2),
@@ -148,7 +158,7 @@
     return [title, reported, ...others.map(([label, value]) => [label, count(value)])];
   }
 
-  function legend(forecast, past, ahead, top) {
+  function legend(forecast, past, ahead, earlier, top) {
     const has = (field) => past.some((row) => row[field] != null);
     const isCut = ahead.some((row) => row.high95 > top);
     const highest = largest(past.map((row) => row.reported));
@@ -158,6 +168,7 @@
       ahead.length && ["Median forecast", "line", "accent"],
       ahead.length && ["50% range", "area", "accent-mid"],
       ahead.length && [isCut ? "95% range, cut at the top" : "95% range", "area", "accent-pale"],
+      earlier.length && ["Earlier forecasts", "line", "earlier"],
       has("ring") && ["Before repair", "ring", "quiet"],
       has("diamond") && ["After repair", "diamond", "up"],
       has("offScale") && [`Reported off the scale, up to ${count(highest)}`, "triangle", "quiet"],
@@ -172,12 +183,16 @@
     const vertical = verticalScale(shown, ahead, log);
     const past = shown.map((row) => marked(row, vertical.scale.domain));
     const rows = [...past, ...ahead];
-    const encode = axes(rows, vertical, Date.parse(forecast.dates.at(-1)));
+    const end = Date.parse(forecast.dates.at(-1));
+    const encode = axes(rows, vertical, end);
+    const earlier = earlierRuns(forecast, region, rows[0].time, end);
+    const forecastsOf = ({ time }) =>
+      earlier.filter((row) => row.time === time).map((row) => [`Forecast of ${epivane.day(Date.parse(row.asOf)).slice(4, -5)}`, estimate(row.then)]);
     const annotations = [...forecastDateLayers(forecast, encode.x), epivane.hoverLayer(rows.map((row) => row.time), encode.x)];
     return {
-      spec: { layer: [...layers(forecast, past, ahead, encode), ...annotations] },
-      describe: (index) => describe(rows[Number(index)], forecast.period),
-      legend: legend(forecast, past, ahead, vertical.scale.domain[1]),
+      spec: { layer: [...layers(forecast, past, ahead, earlier, encode), ...annotations] },
+      describe: (index) => [...describe(rows[index], forecast.period), ...forecastsOf(rows[index])],
+      legend: legend(forecast, past, ahead, earlier, vertical.scale.domain[1]),
     };
   };
 }

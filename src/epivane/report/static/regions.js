@@ -6,6 +6,7 @@
   const picker = document.getElementById("region-picker");
   const known = new Set([...(picker?.options ?? [])].map((option) => option.value));
   const rows = [...document.querySelectorAll("tr[data-location]")];
+  const mirrors = [...document.querySelectorAll(".region-mirror")];
   const listeners = [];
 
   const named = (fragment) =>
@@ -22,7 +23,7 @@
   };
 
   const announce = (location) => {
-    picker.value = location;
+    for (const list of [picker, ...mirrors]) list.value = location;
     for (const row of rows) row.ariaCurrent = row.dataset.location === location ? "true" : null;
     revealRow(rows.find((row) => row.ariaCurrent && row.offsetParent));
     for (const listener of listeners) listener(location);
@@ -41,10 +42,10 @@
     listener(picker.value);
   };
 
-  epivane.chooseRegion = (location) => {
+  epivane.chooseRegion = (location, { reveal = true } = {}) => {
     if (!known.has(location)) return;
     announce(location);
-    revealChart();
+    if (reveal) revealChart();
     // A page inside a notebook or a mail client has no address of its own to change.
     if (window === window.top) history.replaceState(null, "", PREFIX + encodeURIComponent(location));
   };
@@ -67,6 +68,11 @@
   };
 
   if (picker) {
+    for (const mirror of mirrors) {
+      mirror.append(...picker.cloneNode(true).options);
+      mirror.hidden = picker.hidden;
+      mirror.addEventListener("change", () => epivane.chooseRegion(mirror.value, { reveal: false }));
+    }
     announce(known.has(named(location.hash)) ? named(location.hash) : picker.value);
     picker.addEventListener("change", () => epivane.chooseRegion(picker.value));
     addEventListener("hashchange", () => epivane.chooseRegion(named(location.hash)));

@@ -1,5 +1,10 @@
 """Coordinates and populations of countries and US states, offline."""
 
-from epivane.surveillance.gazetteer.matching import with_known_places
+from epivane.surveillance.gazetteer.matching import (
+    as_countries,
+    country_code,
+    country_names,
+    with_known_places,
+)
 
-__all__ = ["with_known_places"]
+__all__ = ["as_countries", "country_code", "country_names", "with_known_places"]

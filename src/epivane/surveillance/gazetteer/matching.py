@@ -1,7 +1,9 @@
 """Decides whether a file's regions are countries or US states, and fills in what it lacks."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from epivane.surveillance.gazetteer.entries import (
     Entry,
@@ -43,6 +45,25 @@ def with_known_places(panel: Panel) -> Panel:
     )
     sources = [replace(first, understood=(*first.understood, told)) for first in panel.sources[:1]]
     return replace(panel, places=places, sources=(*sources, *panel.sources[1:]))
+
+
+@lru_cache(maxsize=1024)
+def country_code(name: str) -> str | None:
+    """The ISO 3166 alpha-2 code of a country given by name or by any of its codes."""
+    register = countries()
+    entry = register.by_code.get(name.strip().upper()) or register.by_name.get(name_key(name))
+    return None if entry is None else entry.country
+
+
+def country_names() -> list[str]:
+    return sorted({entry.name for entry in countries().by_code.values()})
+
+
+def as_countries(labels: Sequence[str]) -> dict[str, str]:
+    """Each label's country code, if the labels are countries rather than something else."""
+    found = _matches(list(labels), countries())
+    is_clear = len(found) >= len(_matches(list(labels), us_states()))
+    return {label: entry.country for label, entry in found.items()} if is_clear else {}
 
 
 def _is_complete(place: Place) -> bool:

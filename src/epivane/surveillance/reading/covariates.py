@@ -1,13 +1,12 @@
 """Read what may drive an epidemic without counting it: mobility, weather, restrictions."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from epivane.arrays import Dates, Floats
+from epivane.arrays import Dates
 from epivane.errors import InputError
 from epivane.surveillance.calendar import Period
 from epivane.surveillance.findings import Finding
-from epivane.surveillance.panel import Source
+from epivane.surveillance.panel import Measure, Source
 from epivane.surveillance.reading import cells
 from epivane.surveillance.reading.cadence import find_cadence
 from epivane.surveillance.reading.counts import read_cells
@@ -20,7 +19,7 @@ from epivane.surveillance.reading.rows import Rows
 from epivane.surveillance.reading.selection import describe_format, rows_where
 from epivane.surveillance.reading.shapes import dated_rows
 from epivane.surveillance.reading.vocabulary import names_no_count
-from epivane.tables import TableSource, read_table
+from epivane.tables import Table, TableSource, read_table
 from epivane.tables.table import quoted
 from epivane.wording import listed
 
@@ -32,15 +31,21 @@ class Covariates:
     locations: tuple[str, ...]
     dates: Dates
     period: Period
-    values: Mapping[str, Floats]
-    """Regions x periods for each quantity, in the file's order; NaN is a gap."""
+    measures: tuple[Measure, ...]
+    """In the file's order."""
+    names_regions: bool
     sources: tuple[Source, ...] = ()
     findings: tuple[Finding, ...] = ()
 
 
 def read_covariates(source: TableSource, options: ReadOptions) -> Covariates:
+    return covariates_in(
+        read_table(source, encoding=options.encoding, sheet=options.sheet), options
+    )
+
+
+def covariates_in(table: Table, options: ReadOptions) -> Covariates:
     """Every column of numbers, or only `options.value_column`. Places are never added up."""
-    table = read_table(source, encoding=options.encoding, sheet=options.sheet)
     notes = Notes()
     describe_format(table, notes)
     rows = dated_rows(rows_where(table, options, notes), options, notes, of_counts=False)
@@ -50,15 +55,20 @@ def read_covariates(source: TableSource, options: ReadOptions) -> Covariates:
     cadence = find_cadence(rows, regions.series, notes)
     layout = Layout.of(rows, regions, cadence)
     grid = settle_clashes(layout, columns[0], options.add_duplicates, notes)
-    values = {
-        _name(rows, column): grid.fill(read_cells(rows, column, notes, whole=False).values)[0]
-        for column in columns
-    }
-    notes.say("Covariates", listed(list(map(quoted, values)), 12))
+    measures = []
+    for column in columns:
+        values, versions = grid.fill(read_cells(rows, column, notes, whole=False).values)
+        measures.append(Measure(_name(rows, column), values, versions=versions))
+    notes.say("Covariates", listed([quoted(measure.name) for measure in measures], 12))
     notes.say("Period", f"{cadence.dates[0]} to {cadence.dates[-1]}")
-    sources = (Source(table.name, table.sha256, notes.lines()),)
     return Covariates(
-        regions.locations, cadence.dates, cadence.period, values, sources, tuple(notes.findings)
+        locations=regions.locations,
+        dates=cadence.dates,
+        period=cadence.period,
+        measures=tuple(measures),
+        names_regions=bool(regions.columns),
+        sources=(Source(table.name, table.sha256, notes.lines()),),
+        findings=tuple(notes.findings),
     )
 
 

@@ -25,6 +25,9 @@ class ReadOptions:
     week_calendar: str | None = None
     """Either "iso" or "mmwr"."""
     locations: "TableSource | None" = None
+    country: str | None = None
+    covariates: "tuple[TableSource, ...]" = ()
+    anomalies: "TableSource | None" = None
     as_of: date | None = None
     """Read only what was known on this day."""
 

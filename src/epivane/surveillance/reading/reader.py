@@ -6,13 +6,15 @@ from dataclasses import replace
 from epivane.errors import InputError
 from epivane.surveillance.gazetteer import with_known_places
 from epivane.surveillance.panel import Panel
+from epivane.surveillance.reading.attaching import with_country, with_covariates
 from epivane.surveillance.reading.combining import combine
 from epivane.surveillance.reading.errors import NoSuchMeasureError, NothingKnownError
 from epivane.surveillance.reading.options import ReadOptions
+from epivane.surveillance.reading.own_dates import with_own_dates
 from epivane.surveillance.reading.places import with_locations
 from epivane.surveillance.reading.single import read_single
 from epivane.tables import Table, TableSource, read_table
-from epivane.tables.reading import NoSheetsError
+from epivane.tables.reading import NoSheetsError, read_side_table
 
 
 def read_panel(sources: Sequence[TableSource], options: ReadOptions) -> Panel:
@@ -25,8 +27,16 @@ def read_panel(sources: Sequence[TableSource], options: ReadOptions) -> Panel:
     else:
         panel = combine(_read_each(tables, options), options.add_duplicates)
     if options.locations is not None:
-        panel = with_locations(panel, read_table(options.locations))
-    return with_known_places(panel)
+        panel = with_locations(panel, read_side_table(options.locations, options.encoding))
+    panel = with_known_places(panel)
+    if options.country is not None:
+        panel = with_country(panel, options.country)
+    for source in options.covariates:
+        panel = with_covariates(panel, read_side_table(source, options.encoding), options)
+    if options.anomalies is not None:
+        table = read_side_table(options.anomalies, options.encoding)
+        panel = with_own_dates(panel, table, options.day_first)
+    return panel
 
 
 def _tables(sources: Sequence[TableSource], options: ReadOptions) -> list[Table]:

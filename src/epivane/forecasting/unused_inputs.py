@@ -1,0 +1,66 @@
+"""Findings on the dates and covariates that a model was given, or lacked, and did not use."""
+
+from collections.abc import Iterator, Sequence
+
+from epivane.forecasting.work import Work
+from epivane.models.catalogue import PROPHET
+from epivane.surveillance.anomalies import roles_of
+from epivane.surveillance.calendar import to_date
+from epivane.surveillance.events import AFTER_HOLIDAYS, HOLIDAYS
+from epivane.surveillance.findings import Finding, Kind
+from epivane.surveillance.panel import Panel
+from epivane.tables.table import quoted
+from epivane.wording import listed
+
+
+def ignored_inputs(panel: Panel, models: Sequence[str]) -> Iterator[Finding]:
+    if PROPHET not in models and (panel.covariates or panel.events):
+        seen = f"Covariates and own dates are for --model {PROPHET} only."
+        yield Finding(Kind.LEFT_OUT, seen, "This forecast does not use them.")
+    elif panel.covariates:
+        roles = roles_of(panel.covariates)
+        used = {*roles["stringency"], *roles["temperature"]}
+        if not used:
+            names = listed([quoted(covariate.measure.name) for covariate in panel.covariates])
+            seen = f"No covariate among {names} is named as a stringency or a daily temperature."
+            done = "The forecast does not use them; `epivane explore` does."
+            yield Finding(Kind.LEFT_OUT, seen, done)
+        elif roles["temperature"] and not roles["precipitation"]:
+            seen = "The covariates have a temperature, but no precipitation."
+            yield Finding(Kind.ASSUMED, seen, "Every unusually warm day is taken to be dry.")
+
+
+def missing_inputs(work: Work) -> Iterator[Finding]:
+    request, locations = work.request, work.panel.locations
+    if request.model != PROPHET:
+        return
+    year = to_date(work.panel.dates[-1]).year
+    lacking = [
+        locations[row]
+        for row in work.shown_rows
+        if request.tuning.holidays and not work.history.surroundings[row].holidays(year - 1, year)
+    ]
+    if lacking:
+        yield Finding(
+            Kind.ASSUMED,
+            f"No national holidays are known for {listed(lacking)}.",
+            "None are modelled there; give --country, or the dates with --anomalies.",
+        )
+    if request.settings:
+        yield from _unmet_settings(work, request.settings.name)
+
+
+def _unmet_settings(work: Work, name: str) -> Iterator[Finding]:
+    new, undated = [], set()
+    for row in work.shown_rows:
+        if (given := work.given[row]) is None:
+            new.append(work.panel.locations[row])
+        else:
+            undated |= {anomaly.kind for anomaly in given.anomalies}
+    undated -= {events.kind for own in work.history.surroundings for events in own.events}
+    if new:
+        seen = f"{name} has no settings for {listed(new)}."
+        yield Finding(Kind.ASSUMED, seen, "They were chosen afresh.")
+    if kinds := sorted(map(quoted, undated - {HOLIDAYS, AFTER_HOLIDAYS})):
+        seen = f"{name} has settings for {listed(kinds)}, but no such dates were given."
+        yield Finding(Kind.LEFT_OUT, seen, "They have no effect; add --covariates or --anomalies.")

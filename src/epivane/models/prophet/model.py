@@ -1,0 +1,122 @@
+"""`prophet`: a tuned Prophet model for each region."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from epivane.arrays import Floats, lagged, take
+from epivane.models.history import History
+from epivane.models.levels import LEVELS
+from epivane.models.prophet.account import Account, Search
+from epivane.models.prophet.columns import Series
+from epivane.models.prophet.fitter import Fitter
+from epivane.models.prophet.folds import FEWEST_PERIODS, Folds
+from epivane.models.prophet.paths import PATHS, as_reported, count_paths
+from epivane.models.prophet.plan import starting_values, steps_from
+from epivane.models.prophet.search import search
+from epivane.models.prophet.settings import Settings
+from epivane.models.prophet.tuning import Tuning
+from epivane.models.protocol import Window
+from epivane.models.weekdays import weekday_pattern
+from epivane.models.weekly_model import CHANCE_OF_STAYING_SILENT
+from epivane.surveillance.calendar import Period, to_date
+from epivane.surveillance.events import Events
+
+# The days around an anomaly whose dips and catching up are for the model to learn, not to repair.
+_UNREPAIRED_OFFSETS = np.arange(-1, 4)
+
+
+@dataclass(frozen=True, eq=False)
+class Prophet:
+    seed: int
+    tuning: Tuning
+    given: dict[int, Settings] = field(default_factory=dict)
+    """By row of the history: settings to use without a search."""
+
+    def forecast(self, history: History, windows: list[Window]) -> Floats:
+        return self.explained(history, windows)[0]
+
+    def explained(
+        self, history: History, windows: list[Window]
+    ) -> tuple[Floats, dict[int, Account]]:
+        quantiles = np.full((len(history.behind), len(windows), len(LEVELS)), np.nan)
+        ahead, accounts = max(window.last for window in windows), {}
+        is_daily = history.period is Period.DAY
+        habits = weekday_pattern(history).silence if is_daily else np.zeros((len(quantiles), 1))
+        for region in np.flatnonzero(history.observed >= FEWEST_PERIODS[history.period]).tolist():
+            series = series_of(history, region, ahead, self.tuning.holidays)
+            settings, found = self._settings(series, region)
+            fit = Fitter(series).fit(settings)
+            # Every region gets the same draws, so that none depends on which others are forecast.
+            random = np.random.default_rng(self.seed)
+            paths = count_paths(series, fit, random)
+            paths = as_reported(paths, _silence(history, region, habits, ahead, paths), random)
+            paths[: round(CHANCE_OF_STAYING_SILENT * PATHS) * int(history.has_stopped[region])] = 0
+            curve = np.pad(fit.counts().clip(0), (fit.first, 0))
+            quantiles[region] = _totals(history, region, curve, paths, windows)
+            values = np.pad(series.values[fit.first :], (0, ahead), constant_values=np.nan)
+            accounts[region] = Account(
+                settings=settings,
+                search=found,
+                period=history.period,
+                dates=series.days[fit.first :].astype("datetime64[D]"),
+                values=values * history.unit,
+                components={name: part * history.unit for name, part in fit.components().items()},
+            )
+        return quantiles * history.unit, accounts
+
+    def _settings(self, series: Series, region: int) -> tuple[Settings, Search | None]:
+        if region in self.given:
+            return self.given[region], None
+        start, folds = starting_values(series, self.tuning), Folds(series, self.tuning.folds)
+        # The plain lowest error of a lone fold is taken only when that was asked for.
+        if len(folds.cuts) < (1 if self.tuning.folds == 1 else 2):
+            return start, None
+        found = search(start, steps_from(start, series, self.tuning), folds, series.period)
+        return found.chosen, found
+
+
+def series_of(history: History, region: int, ahead: int, holidays: bool = True) -> Series:
+    """One region's repaired counts, in cases, with all the anomalies that are known for it."""
+    dates = history.period.shift(history.dates[0], np.arange(len(history.dates) + ahead))
+    surroundings = history.surroundings[region]
+    # A year more on each side holds every date that a shift can bring in.
+    years = to_date(dates[0]).year - 1, to_date(dates[-1]).year + 1
+    events = (*(surroundings.holidays(*years) if holidays else ()), *surroundings.events)
+    events = tuple(kind for kind in events if len(kind.days))
+    values = _with_own_dips(history, region, events) / history.unit
+    return Series(dates.astype(np.int64), values, history.period, events)
+
+
+def _with_own_dips(history: History, region: int, events: tuple[Events, ...]) -> Floats:
+    repaired = history.repaired
+    counts: Floats = repaired.counts[region]
+    if history.period is not Period.DAY or not events:
+        return counts
+    days = np.concatenate([kind.days for kind in events])
+    is_near = np.isin(history.dates, days[:, None] + _UNREPAIRED_OFFSETS)
+    silent = repaired.silent[region]
+    own_report = ~silent & (lagged(silent * 1.0, 1) != 1) & np.isfinite(counts)
+    return np.where(is_near & own_report, repaired.arrivals[region].clip(0), counts)
+
+
+def _silence(history: History, region: int, habits: Floats, ahead: int, paths: Floats) -> Floats:
+    """The chance of no report in each period of the paths. Some may have passed with none."""
+    periods = np.arange(ahead - paths.shape[1], ahead)
+    return np.where(periods < -history.behind[region], 1, habits[region, periods % habits.shape[1]])
+
+
+def _totals(
+    history: History, region: int, curve: Floats, paths: Floats, windows: list[Window]
+) -> Floats:
+    """Windows x `LEVELS`: what was reported of each window, plus the paths for the rest."""
+    end, start = len(history.dates) - 1, len(curve) - paths.shape[1]
+    reported = history.reported[region] / history.unit
+    totals = []
+    for window in windows:
+        periods = end + np.arange(window.first, window.last + 1)
+        past, coming = periods[periods < start], periods[periods >= start]
+        known = np.where(np.isnan(take(reported, past)), take(curve, past), take(reported, past))
+        totals.append(np.nansum(known) + paths[:, coming - start].sum(axis=1))
+    quantiles: Floats = np.quantile(totals, LEVELS, axis=1).T
+    return quantiles

@@ -1,0 +1,150 @@
+"""Where the search starts, and the values that each of its steps tries."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from epivane.models.prophet.columns import Series
+from epivane.models.prophet.settings import MODEL, WAVES, Anomaly, Form, Seasonality, Settings
+from epivane.models.prophet.tuning import Tuning
+from epivane.models.waves import cycle_of, find_waves, last_whole_rise, smoothed
+from epivane.surveillance.calendar import DAYS_PER_WEEK, DAYS_PER_YEAR, Period
+from epivane.surveillance.events import AFTER_HOLIDAYS, HOLIDAYS, STRINGENCY, WARM_DAYS
+
+_WEEKLY = Seasonality("weekly", DAYS_PER_WEEK, order=3)
+_SHORT = Seasonality("short", period=4, order=1, strength=0.003)
+_WEAK = (0.003, 0.01, 0.03, 0.1)
+_STRONG = (0.01, 0.03, 0.1, 0.3)
+# These kinds act through infections, which take 4 to 7 days to be counted.
+_DELAYED = (AFTER_HOLIDAYS, STRINGENCY, WARM_DAYS)
+_SHIFTS = (4, 5, 6, 7)
+_WINDOWS = ((0, 0), (0, 1), (0, 2), (1, 3))
+_DELAYED_WINDOWS = ((0, 0), (1, 1), (2, 2), (3, 3))
+_TREND_STRENGTHS = (0.3, 1.0, 3.0, 10.0)
+_DAMPINGS = (0.2, 0.45, 0.7, 0.9)
+_CYCLE_MULTIPLES = (1.0, 0.8, 1.25, 1.6)
+_DAILY_MEMORIES, _OTHER_MEMORIES = (56, 112, 168, 252), (26, 52, 104, 156)
+_MOST_CHANGEPOINTS = 52
+# Least squares on counts overlooks a level that is below this share of a recent peak.
+_OVERLOOKED_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Step:
+    """Settings that are searched together. Every combination of their values is tried."""
+
+    stage: int
+    component: str
+    """The name of a seasonality, the kind of an anomaly, or `MODEL`."""
+    values: Mapping[str, Sequence[Any]]
+
+    def candidates(self, held: Settings, period: Period) -> Iterator[tuple[str, Settings]]:
+        """Each with a description of its values."""
+        for values in product(*self.values.values()):
+            changes = dict(zip(self.values, values, strict=True))
+            yield _described(changes), self._changed(held, changes, period)
+
+    def _changed(self, held: Settings, changes: dict[str, Any], period: Period) -> Settings:
+        if "window" in changes:
+            changes["before"], changes["after"] = changes.pop("window")
+        if "memory" in changes:
+            changes |= _changepoints(changes["memory"], period)
+        if self.component == MODEL:
+            return replace(held, **changes)
+        name = self.component
+        return replace(
+            held,
+            seasonalities=tuple(
+                replace(s, **changes) if s.name == name else s for s in held.seasonalities
+            ),
+            anomalies=tuple(replace(a, **changes) if a.kind == name else a for a in held.anomalies),
+        )
+
+
+def starting_values(series: Series, tuning: Tuning) -> Settings:
+    """From exploration: the level, the last wave's shape, and the kinds of date that are known."""
+    is_daily = series.period is Period.DAY
+    memory = _memories(series.period)[1]
+    level = smoothed(series.values, series.period)
+    recent = level[np.isfinite(level)][-memory:]
+    on_counts = is_daily and recent[-1] > _OVERLOOKED_SHARE * recent.max()
+    seasonalities = [_WEEKLY, _SHORT] if is_daily else []
+    if wave := last_whole_rise(find_waves(level, series.period), level):
+        seasonalities.append(Seasonality(WAVES, *cycle_of(wave, level, series.period), _WEAK[0]))
+    return Settings(
+        form=Form(tuning.form or (Form.MULTIPLICATIVE if on_counts else Form.LOG)),
+        memory=memory,
+        **_changepoints(memory, series.period),
+        trend_strength=_TREND_STRENGTHS[2],
+        damping=tuning.damping or _DAMPINGS[1],
+        seasonalities=tuple(seasonalities),
+        anomalies=tuple(_anomaly(events.kind, is_daily) for events in series.events),
+    )
+
+
+def steps_from(start: Settings, series: Series, tuning: Tuning) -> Iterator[Step]:
+    """Stage 1 is for the form and the anomalies, stage 2 for the trend and the seasonalities."""
+    if tuning.form is None:
+        yield Step(1, MODEL, {"form": list(Form)})
+    for anomaly in start.anomalies:
+        if anomaly.kind == HOLIDAYS:
+            yield Step(1, anomaly.kind, {"strength": _STRONG, "window": _WINDOWS})
+        elif anomaly.kind in _DELAYED:
+            yield Step(1, anomaly.kind, {"strength": _WEAK, "shift": _SHIFTS})
+            yield Step(1, anomaly.kind, {"window": _DELAYED_WINDOWS})
+        else:
+            # The user's own dates may act at once or through infections.
+            yield Step(1, anomaly.kind, {"strength": _STRONG, "shift": (0, *_SHIFTS)})
+            yield Step(1, anomaly.kind, {"window": _WINDOWS})
+    yield Step(2, MODEL, {"trend_strength": _TREND_STRENGTHS, "memory": _memories(series.period)})
+    for seasonality in start.seasonalities:
+        if seasonality == _WEEKLY:
+            yield Step(2, _WEEKLY.name, {"strength": (0.01, 0.1, 1.0, 10.0), "order": (2, 3)})
+        elif seasonality == _SHORT:
+            yield Step(2, _SHORT.name, {"strength": _WEAK})
+            yield Step(2, _SHORT.name, {"order": (1, 2)})
+        else:
+            yield _wave_step(seasonality, series)
+    if tuning.damping is None:
+        yield Step(2, MODEL, {"damping": _DAMPINGS})
+
+
+def _wave_step(waves: Seasonality, series: Series) -> Step:
+    periods = [waves.period * multiple for multiple in _CYCLE_MULTIPLES]
+    if series.period is not Period.DAY and len(series.values) * series.period.days > 2 * 365:
+        # Seasonal diseases come back each year, however short their waves are.
+        periods[-1] = DAYS_PER_YEAR
+    lowest = max(waves.order - 1, 1)
+    return Step(
+        2, WAVES, {"strength": _WEAK, "period": periods, "order": range(lowest, lowest + 4)}
+    )
+
+
+def _anomaly(kind: str, is_daily: bool) -> Anomaly:
+    if kind in _DELAYED:
+        return Anomaly(kind, _WEAK[1], _SHIFTS[1], before=1, after=1, by_name=kind == STRINGENCY)
+    # Within a week, the catching up after a closure cancels most of it.
+    return Anomaly(kind, _STRONG[2 if is_daily else 0], after=2)
+
+
+def _memories(period: Period) -> tuple[int, ...]:
+    return _DAILY_MEMORIES if period is Period.DAY else _OTHER_MEMORIES
+
+
+def _changepoints(memory: int, period: Period) -> dict[str, Any]:
+    """One a week, or every other period, up to a week before the end."""
+    count = min(memory // max(period.per_week, 2), _MOST_CHANGEPOINTS)
+    reach = round((memory - period.per_week + 0.5) / memory, 4)
+    return {"changepoints": count, "changepoint_range": reach}
+
+
+def _described(changes: Mapping[str, Any]) -> str:
+    def shown(value: Any) -> str:
+        if isinstance(value, tuple):
+            return f"{value[0]} before and {value[1]} after"
+        return value if isinstance(value, str) else f"{value:.4g}"
+
+    return ", ".join(f"{name.replace('_', ' ')} {shown(value)}" for name, value in changes.items())

@@ -1,0 +1,49 @@
+"""The two-stage search for one region's settings."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from epivane.arrays import Floats
+from epivane.models.prophet.account import Search, Trial
+from epivane.models.prophet.folds import Folds
+from epivane.models.prophet.plan import Step
+from epivane.models.prophet.settings import MODEL, Settings
+from epivane.surveillance.calendar import Period
+
+# A change has to gain this share of the error, beyond what luck explains.
+_SMALLEST_GAIN = 0.01
+
+
+def search(start: Settings, steps: Iterable[Step], folds: Folds, period: Period) -> Search:
+    """Each step holds what the earlier ones chose."""
+    held = start
+    errors = {start: folds.errors(start)}
+    trials = {start: Trial(1, MODEL, "starting values", float(errors[start].mean()), True)}
+    for step in steps:
+        candidates = []
+        for values, settings in step.candidates(held, period):
+            candidates.append(settings)
+            if settings not in errors:
+                errors[settings] = folds.errors(settings)
+                error = float(errors[settings].mean())
+                trials[settings] = Trial(step.stage, step.component, values, error, False)
+        sure_gains = _sure_gains(errors[held] - np.array([errors[each] for each in candidates]))
+        if sure_gains.max() > _SMALLEST_GAIN * errors[held].mean() * (len(folds.cuts) > 1):
+            held = candidates[int(sure_gains.argmax())]
+            trials[held] = replace(trials[held], taken=True)
+    return Search(held, len(folds.cuts), tuple(trials.values()))
+
+
+def _sure_gains(gains: Floats) -> Floats:
+    """Candidates x folds to each mean gain, less what the luckiest of so many would get by chance.
+
+    One fold shows no spread, so there the lowest error wins.
+    """
+    candidates, folds = gains.shape
+    sure: Floats = gains.mean(axis=1)
+    if folds > 1:
+        sure -= math.sqrt(2 * math.log(candidates) / folds) * gains.std(axis=1, ddof=1)
+    return sure

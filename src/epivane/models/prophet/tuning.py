@@ -1,0 +1,32 @@
+"""What the user may say about the search. Light to import, for the command line's help."""
+
+from dataclasses import dataclass
+
+from epivane.errors import InputError
+from epivane.models.prophet.settings import Form
+from epivane.wording import choices
+
+DEFAULT_FOLDS = 5
+_MOST_FOLDS = 26
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Each field is the flag of the same name; None leaves the choice to the search."""
+
+    folds: int = DEFAULT_FOLDS
+    """With 0 there is no search, and the starting values stand."""
+    form: str | None = None
+    damping: float | None = None
+    holidays: bool = True
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.folds <= _MOST_FOLDS:
+            raise InputError(f"--folds {self.folds} is out of range; give 0 to {_MOST_FOLDS}.")
+        if self.form is not None and self.form not in list(Form):
+            advice = choices(self.form, map(str, Form))
+            raise InputError(f"There is no --form '{self.form}'. {advice}")
+        if self.damping is not None and not 0 < self.damping <= 1:
+            raise InputError(
+                f"--damping {self.damping} is out of range; give more than 0 and at most 1."
+            )

@@ -1,0 +1,136 @@
+"""Land and borders around some points, as SVG paths in Mercator's projection."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from epivane.arrays import Floats, Ints
+
+# Outlines are rounded to a grid of this many steps across the points, which keeps pages small.
+_GRID_STEPS = 3_000
+_SMALLEST_SPAN_DEGREES = 3.0
+_LONE_POINT_SPAN_DEGREES = 24.0
+_POLAR_LIMIT_DEGREES = 80
+# Points that leave a smaller stretch of longitude empty are shown on the usual map of the world.
+_SMALLEST_GAP_DEGREES = 100
+# Natural Earth draws a border between Crimea and the rest of Ukraine; the United Nations does not.
+_CRIMEAN_ISTHMUS = np.array([[33.0, 45.5], [35.5, 46.5]])
+
+
+@dataclass(frozen=True, eq=False)
+class Basemap:
+    """Coordinates are in steps of the grid, with y running south."""
+
+    points: Floats
+    """x and y of each point."""
+    least_span: float
+    """A view narrower than this would show too little around the points."""
+    bounds: list[int]
+    """Left, top, right and bottom of what is drawn."""
+    land: str
+    borders: str
+
+
+def basemap(lat: Floats, lon: Floats) -> Basemap:
+    points = _projected(np.c_[_together(lon), lat])
+    low, high = points.min(axis=0), points.max(axis=0)
+    span = float((high - low).max())
+    least = _SMALLEST_SPAN_DEGREES if span else _LONE_POINT_SPAN_DEGREES
+    middle, step = (low + high) / 2, max(span, least) / _GRID_STEPS
+    # There is room around the points for a wide screen, and for zooming out.
+    reach = min(2 * max(span, least), 180 + span / 20)
+    pole = _projected(np.array([[0, -_POLAR_LIMIT_DEGREES]]))[0, 1]
+    box = np.array([middle - reach, middle + reach])
+    box[:, 1] = box[:, 1].clip(-pole, pole)
+    bounds = ((box - middle) / step).round().astype(int)
+
+    def on_grid(lines: Iterable[Floats]) -> Iterator[Ints]:
+        for line in lines:
+            (left, top), (right, bottom) = line.min(axis=0), line.max(axis=0)
+            for turn in (-360, 0, 360):
+                is_across = left + turn < box[1, 0] and right + turn > box[0, 0]
+                if is_across and top < box[1, 1] and bottom > box[0, 1]:
+                    snapped = ((line + np.array([turn, 0]) - middle) / step).round().astype(int)
+                    yield snapped.clip(*bounds)
+
+    coasts, borders = _outlines()
+    return Basemap(
+        points=(points - middle) / step,
+        least_span=least / step,
+        bounds=bounds.ravel().tolist(),
+        land="".join(map(_path, on_grid(coasts))),
+        borders="".join(map(_path, on_grid(borders))),
+    )
+
+
+def _together(lon: Floats) -> Floats:
+    """Longitudes that keep points on both sides of the date line next to each other."""
+    lon = (lon + 180) % 360 - 180
+    ordered = np.sort(lon)
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    if gaps.max() < _SMALLEST_GAP_DEGREES or gaps.argmax() == len(gaps) - 1:
+        return lon
+    return np.where(lon <= ordered[gaps.argmax()], lon + 360, lon)
+
+
+def _projected(places: Floats) -> Floats:
+    lat = np.radians(places[:, 1].clip(-_POLAR_LIMIT_DEGREES, _POLAR_LIMIT_DEGREES))
+    projected: Floats = np.c_[places[:, 0], -np.degrees(np.arcsinh(np.tan(lat)))]
+    return projected
+
+
+def _path(line: Ints) -> str:
+    """Steps in one direction are joined, which also shortens what was clipped to the bounds."""
+    steps = np.diff(line, axis=0)
+    steps = steps[steps.any(axis=1)]
+    if not len(steps):
+        return ""
+    turns = steps[:-1, 0] * steps[1:, 1] != steps[:-1, 1] * steps[1:, 0]
+    steps = np.add.reduceat(steps, np.flatnonzero(np.append(True, turns)))
+    moves = " ".join(map(str, steps.ravel().tolist())).replace(" -", "-")
+    return f"M{line[0, 0]} {line[0, 1]}l{moves}"
+
+
+@cache
+def _outlines() -> tuple[list[Floats], list[Floats]]:
+    """Coasts and borders from the TopoJSON file, in which neighbours share their arcs."""
+    topology = json.loads(
+        files("epivane.report").joinpath("vendor/countries-50m.json").read_bytes()
+    )
+    scale, origin = (np.array(topology["transform"][key]) for key in ("scale", "translate"))
+    arcs = [np.cumsum(arc, axis=0) * scale + origin for arc in topology["arcs"]]
+
+    def line(indices: list[int]) -> Floats:
+        places = np.concatenate([arcs[i] if i >= 0 else arcs[~i][::-1] for i in indices])
+        places[:, 0] -= (
+            360 * np.diff(places[:, 0] / 360, prepend=places[0, 0] / 360).round().cumsum()
+        )
+        return _projected(places)
+
+    uses = Counter(max(i, ~i) for ring in _rings(topology["objects"]["countries"]) for i in ring)
+    shared = [i for i, count in uses.items() if count > 1 and not _is_on_isthmus(arcs[i])]
+    coasts = [line(ring) for ring in _rings(topology["objects"]["land"])]
+    return list(map(_closed, coasts)), [line([i]) for i in shared]
+
+
+def _closed(coast: Floats) -> Floats:
+    """Antarctica's coast goes round the globe, so the map's lower edge has to close it."""
+    if abs(coast[0, 0] - coast[-1, 0]) < 180:
+        return coast
+    return np.vstack([coast, _projected(np.array([[coast[-1, 0], -90], [coast[0, 0], -90]]))])
+
+
+def _rings(collection: Any) -> Iterator[list[int]]:
+    for shape in collection["geometries"]:
+        for polygon in shape["arcs"] if shape["type"] == "MultiPolygon" else [shape["arcs"]]:
+            yield from polygon
+
+
+def _is_on_isthmus(arc: Floats) -> bool:
+    return bool(((arc > _CRIMEAN_ISTHMUS[0]) & (arc < _CRIMEAN_ISTHMUS[1])).all())

@@ -1,0 +1,105 @@
+"""What Prophet's curve is made of, and how its settings were chosen; static/prophet.js draws it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from epivane.forecasting.result import Forecast
+from epivane.models.prophet.account import Account, Search
+from epivane.models.prophet.folds import HELD_OUT
+from epivane.models.prophet.settings import TREND, Anomaly, Settings
+from epivane.report.forecast.outlook import RegionView
+from epivane.report.frame import CHART_SCRIPTS, Section, render
+from epivane.report.numbers import compact
+from epivane.wording import counted, listed
+
+# About 1.5 MB. The regions that are left out have their figures in the CSV files.
+_MOST_FIGURES = 300_000
+# A component that never reaches this share of the trend's mean gets no chart.
+_VISIBLE_SHARE = 0.005
+
+
+def prophet_sections(forecast: Forecast, views: Sequence[RegionView]) -> list[Section]:
+    accounts = [(view.region.location, view.region.account) for view in views]
+    regions, labels, figures = [], dict[str, int](), 0
+    for location, account in accounts:
+        if account and figures < _MOST_FIGURES:
+            regions.append({"location": location} | _region(forecast, account, labels))
+            figures += len(account.dates) * (len(account.components) + 2)
+    if not regions:
+        return []
+    data = {"regions": regions, "labels": list(labels), "asOf": forecast.as_of.isoformat()}
+    scripts = (*CHART_SCRIPTS, "static/prophet.js")
+    body = render("forecast_prophet.html", measure=forecast.measure)
+    return [Section("prophet", "Inside Prophet", body, {"prophet": data}, scripts)]
+
+
+def _region(forecast: Forecast, account: Account, labels: dict[str, int]) -> dict[str, object]:
+    """`labels` numbers the descriptions of trials, which most regions have in common."""
+    shown = account.dates <= forecast.dates[-1]
+    parts = {name: part[shown] for name, part in account.components.items()}
+    fitted, trend = np.sum(list(parts.values()), axis=0), parts.pop(TREND)
+    least = _VISIBLE_SHARE * np.abs(trend).mean()
+    visible = {name: part for name, part in parts.items() if np.abs(part).max() > least}
+    slight = [name for name in parts if name not in visible]
+    trials = account.search.trials if account.search else ()
+    return {
+        "period": account.period.value,
+        "firstDate": str(account.dates[0]),
+        "values": compact(account.values[shown]),
+        "trend": compact(trend),
+        "fitted": compact(fitted.clip(0)),
+        "effects": [[name, compact(part)] for name, part in visible.items()],
+        "slight": f"Too small to draw: {listed(slight, len(slight))}." if slight else "",
+        "settings": _settings(account.settings, account),
+        "verdict": _verdict(account.search, account),
+        "trials": [
+            [
+                trial.stage,
+                labels.setdefault(trial.label, len(labels)),
+                round(trial.error, 4),
+                int(trial.taken),
+            ]
+            for trial in trials
+        ],
+    }
+
+
+def _verdict(search: Search | None, account: Account) -> str:
+    if search is None:
+        return "No search was run: the settings were given, or are the starting values."
+    start, *changes = (trial for trial in search.trials if trial.taken)
+    held_out = counted(HELD_OUT[account.period], account.period.value)
+    tried = (
+        f"{counted(len(search.trials), 'model')} were scored on "
+        f"{counted(search.folds, 'recent stretch', 'recent stretches')} of {held_out}. "
+        f"The starting values missed by {start.error:.1%}"
+    )
+    if not changes:
+        return f"{tried}, and no other model did better by more than luck explains."
+    return (
+        f"{tried}, and the chosen ones by {changes[-1].error:.1%}, which flatters "
+        f"them. Changed: {'; '.join(change.label for change in changes)}."
+    )
+
+
+def _settings(settings: Settings, account: Account) -> list[tuple[str, str]]:
+    fitted = counted(int(np.isfinite(account.values).sum()), account.period.value)
+    trend = (
+        f"strength {settings.trend_strength:g}, {settings.damping:.0%} of its slope left after "
+        f"a {account.period.span}"
+    )
+    return [
+        ("form", f"{settings.form}, fitted to the last {fitted}"),
+        (TREND, trend),
+        *(
+            (s.name, f"period {s.period:.4g} days, order {s.order}, strength {s.strength:g}")
+            for s in settings.seasonalities
+        ),
+        *((a.kind, f"{_days(a)}, strength {a.strength:g}") for a in settings.anomalies),
+    ]
+
+
+def _days(anomaly: Anomaly) -> str:
+    first, last = anomaly.offsets[0], anomaly.offsets[-1]
+    return f"on day {first}" if first == last else f"days {first} to {last}".replace("-", "−")

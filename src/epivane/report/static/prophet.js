@@ -1,0 +1,113 @@
+// The chosen region's Prophet components, search and settings.
+"use strict";
+
+{
+  const DAY = 86400000;
+  // Models this many times worse than the starting values are drawn at the top edge.
+  const WORST_SHOWN = 2.5;
+
+  const { colour, count, element } = epivane;
+  const byId = (id) => document.getElementById(id);
+  const prophet = epivane.data("prophet");
+  const regions = new Map(prophet.regions.map((region) => [region.location, region]));
+  const [drawFit, drawSearch] = ["prophet-fit", "prophet-search"].map((id) => epivane.chart(byId(id)));
+  const strips = [];
+
+  function timesOf({ firstDate, period, trend }) {
+    const first = new Date(firstDate);
+    const monthEnd = (step) => Date.UTC(first.getUTCFullYear(), first.getUTCMonth() + step + 1, 0);
+    return trend.map((_, step) => (period === "month" ? monthEnd(step) : +first + step * DAY * (period === "week" ? 7 : 1)));
+  }
+
+  /** Layers of [values, mark] over time, with a rule at the day of the forecast. */
+  function overTime(times, series, { tickCount, dated }) {
+    const x = { field: "time", ...epivane.timeAxis(times[0], times.at(-1)) };
+    if (!dated) x.axis = { ...x.axis, labels: false, ticks: false, domain: false };
+    const labelExpr = "format(datum.value, abs(datum.value) < 1000 ? '~g' : '~s')";
+    const y = { field: "value", type: "quantitative", axis: { title: null, labelExpr, tickCount, minExtent: 36 } };
+    const layers = series.map(([values, mark]) => ({
+      data: { values: values.map((value, index) => ({ time: times[index], value })) },
+      mark: { aria: false, ...mark },
+      encoding: { x, y },
+    }));
+    const made = { type: "rule", color: colour("quiet"), strokeDash: [3, 3] };
+    const rule = { data: { values: [{ time: Date.parse(prophet.asOf) - DAY / 2 }] }, mark: made, encoding: { x } };
+    return { layer: [...layers, rule, epivane.hoverLayer(times, x)] };
+  }
+
+  function showFit(region, times) {
+    const series = [
+      [region.fitted, { type: "line", color: colour("accent-mid"), strokeWidth: 1.3 }],
+      [region.values, { type: "circle", color: colour("ink"), size: 12, opacity: 0.7 }],
+      [region.trend, { type: "line", color: colour("accent"), strokeWidth: 2.4 }],
+    ];
+    drawFit(overTime(times, series, { tickCount: 5, dated: true }), (index) => {
+      const figures = [["Count", region.values], ["Fitted", region.fitted], ["trend", region.trend], ...region.effects];
+      return [epivane.day(times[index]), ...figures.filter(([, values]) => values[index] != null).map(([name, values]) => [name, count(values[index])])];
+    });
+    epivane.legend(byId("prophet-fit-legend"), [["Count, after repair", "dot", "ink"], ["Fitted and forecast", "line", "accent-mid"], ["Trend", "line", "accent"]]);
+  }
+
+  function showEffects({ effects, slight }, times) {
+    while (strips.length < effects.length) {
+      const [name, chart] = [element("figcaption"), element("div", { className: "chart strip", role: "img" })];
+      const figure = byId("prophet-effects").appendChild(element("figure", {}, name, chart));
+      strips.push({ figure, name, chart, draw: epivane.chart(chart, { watermark: false }) });
+    }
+    strips.forEach(({ figure, name, chart, draw }, position) => {
+      figure.hidden = position >= effects.length;
+      if (figure.hidden) return;
+      const [title, values] = effects[position];
+      name.textContent = chart.ariaLabel = title;
+      const area = { type: "area", color: colour("accent-mid"), line: { color: colour("accent"), strokeWidth: 1 } };
+      const spec = overTime(times, [[values, area]], { tickCount: 2, dated: position === effects.length - 1 });
+      draw(spec, (index) => [epivane.day(times[index]), [title, count(values[index])]]);
+    });
+    byId("prophet-slight").textContent = slight;
+  }
+
+  function showSearch({ trials, verdict }) {
+    byId("prophet-verdict").textContent = verdict;
+    byId("prophet-search").hidden = byId("prophet-search-legend").hidden = !trials.length;
+    if (!trials.length) return;
+    const ceiling = Math.max(WORST_SHOWN * trials[0][2], 0.01);
+    let held;
+    const values = trials.map(([stage, , error, taken], index) => {
+      held = taken ? error : held;
+      return { model: index + 1, stage, error: Math.min(error, ceiling), held, isCut: error > ceiling };
+    });
+    const x = { field: "model", type: "quantitative", scale: { nice: false, padding: 6 }, axis: { title: "Model", tickMinStep: 1, tickCount: 8 } };
+    const y = (field) => ({ field, type: "quantitative", scale: { zero: false }, axis: { title: null, format: "~%", tickCount: 4, minExtent: 36 } });
+    const dots = {
+      x, y: y("error"),
+      color: { field: "stage", legend: null, scale: { domain: [1, 2], range: [colour("up"), colour("accent")] } },
+      shape: { field: "isCut", legend: null, scale: { domain: [false, true], range: ["circle", "triangle-up"] } },
+    };
+    const layer = [
+      { data: { values }, mark: { type: "point", filled: true, size: 22, aria: false }, encoding: dots },
+      { data: { values }, mark: { type: "line", interpolate: "step-after", color: colour("ink"), strokeWidth: 1.3, aria: false }, encoding: { x, y: y("held") } },
+      epivane.hoverLayer(values.map((row) => row.model), x),
+    ];
+    drawSearch({ layer }, (index) => {
+      const [stage, label, error] = trials[index];
+      return [prophet.labels[label], ["Stage", String(stage)], ["Error", `${(100 * error).toFixed(1)}%`]];
+    });
+    epivane.legend(byId("prophet-search-legend"), [
+      ["Stage 1: form and anomalies", "dot", "up"], ["Stage 2: trend and seasons", "dot", "accent"], ["Error of the settings held", "line", "ink"],
+      ...(values.some((row) => row.isCut) ? [["Off the scale", "triangle", "quiet"]] : []),
+    ]);
+  }
+
+  epivane.onRegion((location) => {
+    const region = regions.get(location);
+    byId("prophet-region").textContent = byId("region-picker").selectedOptions[0].text;
+    byId("prophet-absent").hidden = Boolean(region);
+    byId("prophet-detail").hidden = !region;
+    if (!region) return;
+    const times = timesOf(region);
+    showFit(region, times);
+    showEffects(region, times);
+    showSearch(region);
+    byId("prophet-settings").replaceChildren(...region.settings.flatMap(([name, text]) => [element("dt", {}, name), element("dd", {}, text)]));
+  });
+}

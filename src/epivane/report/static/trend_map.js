@@ -1,0 +1,137 @@
+// A circle for each region, sized by the slope of its trend in the chosen week.
+"use strict";
+
+{
+  const SMALLEST_RADIUS = 2.2;
+  const MOST_LABELS = 45;
+  const LABEL_LETTER_PIXELS = 6;
+  const MOST_RANKED = 8;
+  // Per head and in percent, a few small places would otherwise set the scale for all.
+  const SCALE_QUANTILE = { counts: 1, "per head": 0.99, percent: 0.97 };
+
+  const { element, estimate, svg } = epivane;
+  const byId = (id) => document.getElementById(id);
+  const map = epivane.data("map");
+  const container = byId("trend-map");
+  const slider = Object.assign(byId("map-week"), { max: map.weeks.length - 1, value: map.firstWeek });
+  const regions = map.regions.map((region, index) => ({ ...region, point: map.points[index], circle: svg("circle") }));
+  const byCircle = new Map(regions.map((region) => [region.circle, region]));
+  for (const { circle, location } of regions) circle.dataset.location = location;
+
+  const times = (value, factor) => (value == null || !Number.isFinite(factor) ? null : value * factor);
+  const UNITS = {
+    counts: { of: (region, week) => region.slope[week], words: "", mark: "" },
+    "per head": { of: (region, week) => times(region.slope[week], 100000 / region.population), words: " per 100,000", mark: "" },
+    percent: { of: (region, week) => times(region.growth[week], 100), words: "", mark: "%" },
+  };
+  const unitName = () => byId("map-options").elements.unit.value;
+  const signed = (value, name) => `${value > 0 ? "+" : value < 0 ? "−" : ""}${estimate(Math.abs(value))}${UNITS[name].mark}`;
+
+  // One scale for all weeks, so that moving the slider compares like with like.
+  const tops = Object.fromEntries(
+    Object.entries(UNITS).map(([name, unit]) => {
+      const values = regions.flatMap((region) => map.weeks.map((_, week) => unit.of(region, week)));
+      const sizes = Float64Array.from(values.filter(Boolean), Math.abs).sort();
+      return [name, sizes[Math.ceil((sizes.length - 1) * SCALE_QUANTILE[name])] ?? 1];
+    }),
+  );
+  let view;
+
+  function radius(value) {
+    const largest = Math.min(Math.max(view.width / 34, 15), 29) * Math.min((200 / regions.length) ** 0.25, 1);
+    return Math.max(largest * Math.sqrt(Math.min(Math.abs(value) / tops[unitName()], 1)), SMALLEST_RADIUS);
+  }
+
+  function drawCircles() {
+    for (const region of regions) {
+      const { circle, value } = region;
+      [region.x, region.y] = view.place(region.point);
+      region.radius = radius(value ?? 0);
+      circle.setAttribute("class", value == null ? "unknown" : value > 0 ? "rising" : value < 0 ? "falling" : "flat");
+      for (const [name, pixels] of [["cx", region.x], ["cy", region.y], ["r", region.radius]]) circle.setAttribute(name, pixels.toFixed(1));
+    }
+    const inView = regions.filter(({ x, y }) => x > 0 && x < view.width && y > 0 && y < view.height);
+    container.querySelector(".labels").replaceChildren(...(inView.length > MOST_LABELS ? [] : labels(inView)));
+    showRanks(inView);
+  }
+
+  /** The largest circles are named first, and a name that would cover another is left out. */
+  function labels(inView) {
+    const taken = [];
+    return inView.flatMap((region) => {
+      const half = (region.name.length * LABEL_LETTER_PIXELS) / 2;
+      const [x, y] = [Math.min(Math.max(region.x, half), view.width - half), Math.min(region.y + region.radius + 11, view.height - 3)];
+      if (taken.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 12)) return [];
+      taken.push({ x, y, half });
+      return [svg("text", { x, y }, region.name)];
+    });
+  }
+
+  function showRanks(inView) {
+    for (const [id, sign] of [["map-rising", 1], ["map-falling", -1]]) {
+      const items = inView.filter(({ value }) => Math.sign(value) === sign).slice(0, MOST_RANKED).map((region) => {
+        const link = element("a", { className: "region", href: `#region=${encodeURIComponent(region.location)}` }, region.name);
+        return element("li", {}, link, element("span", {}, signed(region.value, unitName())));
+      });
+      byId(id).replaceChildren(...(items.length ? items : [element("li", { className: "quiet" }, "None in view")]));
+    }
+  }
+
+  function showLegend() {
+    const top = tops[unitName()];
+    const decade = 10 ** Math.floor(Math.log10(top));
+    const round = decade * [5, 2, 1].find((step) => step * decade <= top * 1.0001);
+    const entry = (kind, r, text) => {
+      const side = 2 * r + 2;
+      return element("li", {}, svg("svg", { width: side, height: side }, svg("circle", { class: kind, cx: r + 1, cy: r + 1, r })), text);
+    };
+    const sizes = [round / 10, round].map((size) => entry("scale", radius(size), estimate(size) + UNITS[unitName()].mark));
+    const isCut = regions.some(({ value }) => Math.abs(value) > top);
+    const lacking = { counts: "No trend", "per head": "No trend or no population", percent: "No trend, or too few" }[unitName()];
+    byId("map-legend").replaceChildren(
+      entry("rising", 6, "Rising"),
+      entry("falling", 6, "Falling"),
+      ...(regions.some(({ value }) => value === 0) ? [entry("flat", SMALLEST_RADIUS, "No change")] : []),
+      ...(regions.some(({ value }) => value == null) ? [entry("unknown", SMALLEST_RADIUS, lacking)] : []),
+      ...sizes,
+      ...(isCut ? [element("li", {}, `Circles stop growing at ${estimate(top)}${UNITS[unitName()].mark}`)] : []),
+    );
+  }
+
+  function showWeek() {
+    const [week, unit] = [map.weeks[slider.value], UNITS[unitName()]];
+    for (const region of regions) region.value = unit.of(region, slider.value);
+    // Small circles lie on top, where they can be clicked.
+    regions.sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
+    container.querySelector(".circles").replaceChildren(...regions.map((region) => region.circle));
+    byId("map-caption").textContent = `Change in ${map.counts}${unit.words} over the ${map.span} of ${week.name}`;
+    slider.ariaValueText = byId("map-week-name").value = `${week.name}${week.isForecast ? " (forecast)" : ""}`;
+  }
+
+  function describe(region) {
+    const level = region.level[slider.value];
+    if (level == null) return [region.name, ["Trend", "not known"]];
+    const changes = [["counts", `Change in a ${map.span}`], ["per head", "Per 100,000"], ["percent", "In percent"]]
+      .map(([name, label]) => [label, name, UNITS[name].of(region, slider.value)])
+      .filter(([, , value]) => value != null);
+    return [region.name, [`Trend of ${map.counts}`, estimate(level)], ...changes.map(([label, name, value]) => [label, signed(value, name)])];
+  }
+
+  const draw = () => [drawCircles, showLegend].forEach((part) => part());
+  showWeek();
+  epivane.mapView(container, map, (moved) => {
+    view = moved;
+    draw();
+  });
+  for (const control of [slider, byId("map-options")]) {
+    control.addEventListener("input", () => [showWeek, draw].forEach((part) => part()));
+  }
+  container.addEventListener("pointermove", (event) => {
+    epivane.tooltip(event, byCircle.has(event.target) ? describe(byCircle.get(event.target)) : null);
+  });
+  container.addEventListener("pointerleave", (event) => epivane.tooltip(event, null));
+  container.addEventListener("click", ({ target }) => epivane.chooseRegion(byCircle.get(target)?.location));
+  epivane.onRegion((chosen) => {
+    for (const { circle, location } of regions) circle.ariaCurrent = location === chosen && regions.length > 1 ? "true" : null;
+  });
+}

@@ -1,0 +1,141 @@
+"""Reads --anomalies: the user's own dates on which counts are unusual."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from epivane.arrays import Dates, Ints, Mask
+from epivane.errors import InputError
+from epivane.surveillance.events import ALWAYS_KNOWN, Events
+from epivane.surveillance.panel import Panel, Source
+from epivane.surveillance.reading.linking import linked
+from epivane.surveillance.reading.notes import Notes
+from epivane.surveillance.reading.selection import describe_format
+from epivane.tables import Table
+from epivane.tables.dates import NO_DATE, read_dates
+from epivane.tables.table import quoted
+from epivane.wording import counted, listed
+
+_COLUMNS = {
+    "date": ("date", "ds", "day", "first_day", "start", "start_date", "from", "дата"),
+    "last_day": ("last_day", "end", "end_date", "until", "to"),
+    "kind": ("kind", "type", "name", "holiday", "event"),
+    "location": ("location", "region", "country"),
+    "known_from": ("known_from", "announced", "as_of"),
+}
+# Each kind is searched apart, and needs several dates to show its effect.
+_MOST_KINDS = 12
+_LONGEST_SPAN_DAYS = 366
+_MOST_ROWS = 100_000
+
+
+def with_own_dates(panel: Panel, table: Table, day_first: bool | None) -> Panel:
+    if table.frame.height > _MOST_ROWS:
+        raise InputError(f"{table.name} has over {_MOST_ROWS:,} rows; list only the unusual days.")
+    notes = Notes()
+    describe_format(table, notes)
+    columns = _columns(table, notes)
+    first = _dates(table, columns["date"], day_first, required=True)
+    last = _dates(table, columns["last_day"], day_first)
+    known_from = _dates(table, columns["known_from"], day_first)
+    known_from = np.where(np.isnat(known_from), ALWAYS_KNOWN, known_from)
+    row, days = _each_day(table, first, np.where(np.isnat(last), first, last))
+    kinds, kind = _kinds(table, columns["kind"], notes)
+    labels, label = _labels(table, columns["location"])
+
+    def events(applies: Mask) -> tuple[Events, ...]:
+        found = []
+        for position, name in enumerate(kinds):
+            chosen = np.flatnonzero((applies & (kind == position))[row])
+            # A day that is listed twice counts once, from when it was first known.
+            chosen = chosen[np.argsort(known_from[row[chosen]], kind="stable")]
+            chosen = chosen[np.unique(days[chosen], return_index=True)[1]]
+            found.append(Events(name, days[chosen], (name,) * len(chosen), known_from[row[chosen]]))
+        return tuple(found)
+
+    concerned = _concerned(panel, table, labels, notes)
+    distinct, of_region = np.unique(concerned, axis=0, return_inverse=True)
+    by_labels = [events(labels_that_apply[label]) for labels_that_apply in distinct]
+    notes.say("Anomalies", f"{counted(len(days), 'day')} of {counted(len(kinds), 'kind')}")
+    if columns["known_from"] is None:
+        notes.say("Anomalies", "all taken as known in advance, as there is no column 'known_from'")
+    return replace(
+        panel,
+        events=tuple(by_labels[position] for position in of_region.ravel()),
+        sources=(*panel.sources, Source(table.name, table.sha256, notes.lines())),
+        findings=(*panel.findings, *notes.findings),
+    )
+
+
+def _columns(table: Table, notes: Notes) -> dict[str, str | None]:
+    spellings = {column.casefold().replace(" ", "_"): column for column in table.columns}
+    found = {
+        role: next((spellings[name] for name in names if name in spellings), None)
+        for role, names in _COLUMNS.items()
+    }
+    found["date"] = found["date"] or table.require("date", "--anomalies")
+    if unused := [quoted(column) for column in table.columns if column not in found.values()]:
+        notes.left_out(
+            f"{table.name} has {listed(unused)} beside the columns that anomalies have: "
+            f"{listed(list(_COLUMNS))}.",
+            "Only those are used; rename a column to have it read.",
+        )
+    return found
+
+
+def _dates(
+    table: Table, column: str | None, day_first: bool | None, required: bool = False
+) -> Dates:
+    if column is None:
+        return np.full(table.frame.height, NO_DATE)
+    cells = table.frame[column]
+    days = read_dates(table, column, day_first, numbers_are_dates=True).days
+    if (wrong := np.isnat(days) & (required | cells.is_not_null().to_numpy())).any():
+        row = int(wrong.argmax())
+        raise InputError(
+            f"{table.place(row)}: {quoted(cells[row] or '')} in column {quoted(column)} is not a "
+            "date; write it as YYYY-MM-DD."
+        )
+    return days
+
+
+def _each_day(table: Table, first: Dates, last: Dates) -> tuple[Ints, Dates]:
+    """Every day of every row's span, and the row that it comes from."""
+    lengths = (last - first).astype(int) + 1
+    if (wrong := (lengths < 1) | (lengths > _LONGEST_SPAN_DAYS)).any():
+        row = int(wrong.argmax())
+        raise InputError(
+            f"{table.place(row)}: {first[row]} to {last[row]} is not a span of 1 to "
+            f"{_LONGEST_SPAN_DAYS} days; correct one of the dates."
+        )
+    rows = np.repeat(np.arange(len(first)), lengths)
+    return rows, first[rows] + np.arange(len(rows)) - (lengths.cumsum() - lengths)[rows]
+
+
+def _labels(table: Table, column: str | None) -> tuple[list[str], Ints]:
+    return table.labels(column) if column else ([""], np.zeros(table.frame.height, dtype=int))
+
+
+def _kinds(table: Table, column: str | None, notes: Notes) -> tuple[list[str], Ints]:
+    labels, codes = _labels(table, column)
+    if len(labels) > _MOST_KINDS:
+        notes.assumed(
+            f"{table.name} names {len(labels):,} kinds of date, too many to learn apart.",
+            f"They are taken as one kind; put up to {_MOST_KINDS} groups in a column 'kind'.",
+        )
+        labels, codes = _labels(table, None)
+    # The prefix keeps them apart from the model's other components.
+    return [f"own dates: {label}" if label else "own dates" for label in labels], codes
+
+
+def _concerned(panel: Panel, table: Table, labels: list[str], notes: Notes) -> Mask:
+    """Regions x labels. A row with no place concerns all, and a country's all of its regions."""
+    concerned: Mask = np.array(
+        [linked(panel, [label]) == 0 if label else [True] * len(panel.places) for label in labels]
+    ).T
+    if strangers := [quoted(labels[index]) for index in np.flatnonzero(~concerned.any(axis=0))]:
+        notes.left_out(
+            f"{table.name} has dates for {listed(strangers)}, which the counts do not have.",
+            "Those dates are not used; spell the places as in the counts.",
+        )
+    return concerned
