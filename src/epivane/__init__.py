@@ -10,6 +10,7 @@ from epivane.errors import InputError
 
 if TYPE_CHECKING:
     from epivane.api.backtest import BacktestResult, backtest
+    from epivane.api.explore import ExploreResult, explore
     from epivane.api.forecast import ForecastResult, forecast
     from epivane.api.hubverse import HubSubmission, submission
     from epivane.api.read import read
@@ -18,12 +19,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BacktestResult",
+    "ExploreResult",
     "ForecastResult",
     "HubSubmission",
     "InputError",
     "Panel",
     "ScoreResult",
     "backtest",
+    "explore",
     "forecast",
     "read",
     "score",
@@ -33,11 +36,13 @@ __all__ = [
 # Loaded on first use, so that `epivane --help` does not wait for numpy.
 _HOMES = {
     "BacktestResult": "epivane.api.backtest",
+    "ExploreResult": "epivane.api.explore",
     "ForecastResult": "epivane.api.forecast",
     "HubSubmission": "epivane.api.hubverse",
     "Panel": "epivane.surveillance.panel",
     "ScoreResult": "epivane.api.score",
     "backtest": "epivane.api.backtest",
+    "explore": "epivane.api.explore",
     "forecast": "epivane.api.forecast",
     "read": "epivane.api.read",
     "score": "epivane.api.score",

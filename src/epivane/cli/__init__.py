@@ -7,6 +7,7 @@ import typer
 
 from epivane.cli.backtest import backtest
 from epivane.cli.demo import demo
+from epivane.cli.explore import explore
 from epivane.cli.forecast import forecast
 from epivane.cli.inspect import inspect
 from epivane.cli.score import score
@@ -22,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (demo, inspect, forecast, backtest, score, submit):
+for command in (demo, inspect, forecast, explore, backtest, score, submit):
     app.command()(command)
 
 

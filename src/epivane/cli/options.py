@@ -31,6 +31,9 @@ Files = Annotated[
 ]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.")]
+Seed = Annotated[
+    int, Option(metavar="N", help="The same input, options and seed give the same bytes.")
+]
 Country = Annotated[
     str | None,
     Option(metavar="NAME", help="The country of all regions, for its holidays and covariates."),
@@ -176,7 +179,7 @@ class Forecasting:
     week_ending: Annotated[
         str | None, _text("WEEKDAY", "The day on which those weeks end. [default: saturday]")
     ] = None
-    seed: Annotated[int, _text("N", "The same input, options and seed give the same bytes.")] = 0
+    seed: Seed = 0
 
     def request(self, model: str, prophet: Prophet) -> "Request":
         from epivane.api.arguments import as_date, as_settings

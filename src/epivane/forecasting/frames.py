@@ -135,6 +135,7 @@ def search_frame(forecast: Forecast) -> pl.DataFrame:
 
 
 def tidy_figures(values: Floats) -> pl.Series:
-    """Without digits that are only rounding error; NaN is null."""
+    """Without decimals that are only rounding error; NaN is null."""
     # Adding zero turns -0.0 into 0.0.
-    return pl.Series(values.round(9) + 0.0, nan_to_null=True).round_sig_figs(_DIGITS)
+    figures = pl.Series(values.round(9) + 0.0, nan_to_null=True)
+    return figures.round().zip_with(figures.abs() >= 10**_DIGITS, figures.round_sig_figs(_DIGITS))

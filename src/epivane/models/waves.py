@@ -9,11 +9,11 @@ import numpy as np
 from epivane.arrays import Floats, interpolated, lagged, trailing_mean
 from epivane.surveillance.calendar import Period
 
-# A turn counts once the level has moved this many times, and by this many standard deviations of
-# a week's count noise.
-_TURN_FACTOR = 1.5
-_TURN_SCORE = 5
+# A turn counts once the level has moved this many times, plus some multiples of the weeks' usual
+# scatter around it, and by so many standard deviations of a week's count noise.
+_TURN_FACTOR, _TURN_SCATTERS, _TURN_SCORE = 1.5, 4, 5
 _SMOOTHING_WEEKS = 0.75
+_SCATTER_WEEKS = 9
 _TOP = 0.9
 _HIGHEST_ORDER = 8
 
@@ -30,82 +30,89 @@ class Wave:
     """The next wave's start, or the last known period."""
     has_peaked: bool
     """Counts have since fallen clearly."""
+    cycle: tuple[float, int] | None
+    """If it was seen to rise and turn: the days and the Fourier order of a cycle like it."""
 
 
-def smoothed(counts: Floats, period: Period) -> Floats:
-    """The level of one series, without weekdays or much noise; NaN outside its known span."""
-    level = np.full(len(counts), np.nan)
-    known = np.flatnonzero(np.isfinite(counts))
+def find_waves(cases: Floats, period: Period) -> tuple[Floats, list[Wave]]:
+    """The smooth level, NaN outside the known span, and its waves. A flat series has none."""
+    level, known = np.full(len(cases), np.nan), np.flatnonzero(np.isfinite(cases))
     if not len(known):
-        return level
-    span, week = slice(known[0], known[-1] + 1), period.per_week
-    logs = np.log1p(trailing_mean(interpolated(counts[span]), week).clip(0))
-    if len(logs) > week:
-        logs[: week - 1] = np.nan
-        logs = lagged(logs, -(week // 2))
-    # Local lines, unlike local means, do not flatten the two ends.
-    reach = min(math.ceil(3 * _SMOOTHING_WEEKS * week), len(logs) - 1)
-    steps = np.arange(-reach, reach + 1)
-    kernel = np.exp(-0.5 * (steps / (_SMOOTHING_WEEKS * week)) ** 2)
-
-    def moment(values: Floats, power: int) -> Floats:
-        return np.correlate(np.pad(values, reach), kernel * steps**power, "valid").astype(float)
-
-    weight, lever, inertia = (moment(np.isfinite(logs) * 1.0, power) for power in range(3))
-    total, tilt = (moment(np.nan_to_num(logs), power) for power in range(2))
-    inertia += 1e-3
-    level[span] = np.expm1((inertia * total - lever * tilt) / (inertia * weight - lever**2))
-    return level.clip(0)
+        return level, []
+    first, last, week = int(known[0]), int(known[-1]), period.per_week
+    logs = _centred_logs(cases[first : last + 1], week)
+    smooth = _local_lines(logs, _SMOOTHING_WEEKS * week).clip(0)
+    level[first : last + 1] = np.expm1(smooth) / week
+    scatter = np.nan_to_num(trailing_mean(np.abs(logs - smooth), _SCATTER_WEEKS * week))
+    # The lines overshoot at the two ends, where that must not make a turn.
+    seen = np.expm1(smooth.clip(np.nanmin(logs), np.nanmax(logs)))
+    starts, is_rising = _troughs(seen.tolist(), scatter.tolist())
+    waves = []
+    for start, end in pairwise([*(first + start for start in starts), last]):
+        peak, has_peaked = start + int(level[start : end + 1].argmax()), end < last or not is_rising
+        cycle = cycle_of(level[start : peak + 1], period) if has_peaked and peak > start else None
+        waves.append(Wave(start, peak, end, has_peaked, cycle))
+    return level, waves
 
 
-def find_waves(level: Floats, period: Period) -> list[Wave]:
-    """`level` is `smoothed` cases. A series that never clearly rises or falls has no wave."""
-    known = np.flatnonzero(np.isfinite(level)).tolist()
-    if not known:
-        return []
-    weekly = (level * period.per_week).tolist()
-
-    def clearly_above(high: int, low: int) -> bool:
-        # Twice the square root of a Poisson count has a standard deviation of 1.
-        score = 2 * (math.sqrt(weekly[high]) - math.sqrt(weekly[low]))
-        return weekly[high] > _TURN_FACTOR * weekly[low] and score > _TURN_SCORE
-
-    starts: list[int] = []
-    low = high = known[0]
-    rising: bool | None = None
-    for now in known:
-        low = now if weekly[now] <= weekly[low] else low
-        high = now if weekly[now] > weekly[high] else high
-        if rising is not True and clearly_above(now, low):
-            starts.append(low)
-            rising, high = True, now
-        elif rising is not False and clearly_above(high, now):
-            starts = starts or [known[0]]
-            rising, low = False, now
-    return [
-        Wave(
-            start, start + int(level[start : end + 1].argmax()), end, end < known[-1] or not rising
-        )
-        for start, end in pairwise([*starts, known[-1]])
-    ]
-
-
-def cycle_of(wave: Wave, level: Floats, period: Period) -> tuple[float, int]:
-    """The period in days, and the Fourier order, of a cycle that rises as this wave did.
+def cycle_of(rise: Floats, period: Period) -> tuple[float, int]:
+    """The period in days, and the Fourier order, of a cycle that goes from trough to peak so.
 
     Trough to peak is half a cycle. The bump cos(pi t / P)^(2n) is a Fourier series of order n, so
     n follows from the time t that the wave takes over the last tenth of its rise.
     """
-    rise = level[wave.start : wave.peak + 1]
     top = rise[0] + _TOP * (rise[-1] - rise[0])
     above = max(int((rise >= top).argmax()), 1)
     passed = above - (rise[above] - top) / (rise[above] - rise[above - 1])
     cycle = 2 * (len(rise) - 1)
     order = math.log(_TOP) / (2 * math.log(math.cos(math.pi * (len(rise) - 1 - passed) / cycle)))
-    return cycle * period.days, min(max(round(order), 1), _HIGHEST_ORDER)
+    return float(cycle * period.days), min(max(round(order), 1), _HIGHEST_ORDER)
 
 
-def last_whole_rise(waves: list[Wave], level: Floats) -> Wave | None:
-    """The latest wave that was seen both to rise and to turn."""
-    whole = (w for w in reversed(waves) if w.has_peaked and level[w.peak] > level[w.start])
-    return next(whole, None)
+def _centred_logs(cases: Floats, week: int) -> Floats:
+    """The log total of the week around each period; NaN where that week is not whole."""
+    logs: Floats = np.log1p(trailing_mean(interpolated(cases), week).clip(0) * week)
+    if len(logs) <= week:
+        return logs
+    logs[: week - 1] = np.nan
+    return lagged(logs, -(week // 2))
+
+
+def _local_lines(values: Floats, width: float) -> Floats:
+    """Gaussian smoothing by local lines, which unlike local means do not flatten the two ends."""
+    reach = min(math.ceil(3 * width), len(values) - 1)
+    steps = np.arange(-reach, reach + 1)
+    kernel = np.exp(-0.5 * (steps / width) ** 2)
+
+    def moment(series: Floats, power: int) -> Floats:
+        return np.correlate(np.pad(series, reach), kernel * steps**power, "valid").astype(float)
+
+    weight, lever, inertia = (moment(np.isfinite(values) * 1.0, power) for power in range(3))
+    total, tilt = (moment(np.nan_to_num(values), power) for power in range(2))
+    # A lone value has no slope.
+    inertia += 1e-3
+    return (inertia * total - lever * tilt) / (inertia * weight - lever**2)
+
+
+def _troughs(weekly: list[float], scatter: list[float]) -> tuple[list[int], bool]:
+    """Where waves start, and whether the last is still rising."""
+
+    def clearly_above(high: int, low: int) -> bool:
+        factor = _TURN_FACTOR * math.exp(_TURN_SCATTERS * scatter[max(high, low)])
+        # Twice the square root of a Poisson count has a standard deviation of 1.
+        score = 2 * (math.sqrt(weekly[high]) - math.sqrt(weekly[low]))
+        return weekly[high] > factor * weekly[low] and score > _TURN_SCORE
+
+    starts: list[int] = []
+    low = high = 0
+    rising: bool | None = None
+    for now, total in enumerate(weekly):
+        low = now if total <= weekly[low] else low
+        high = now if total > weekly[high] else high
+        if rising is not True and clearly_above(now, low):
+            starts.append(low)
+            rising, high = True, now
+        elif rising is not False and clearly_above(high, now):
+            starts = starts or [0]
+            rising, low = False, now
+    return starts, bool(rising)

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from epivane.models.prophet.columns import Series
+from epivane.models.prophet.effects import clearest_effect
 from epivane.models.prophet.settings import MODEL, WAVES, Anomaly, Form, Seasonality, Settings
 from epivane.models.prophet.tuning import Tuning
-from epivane.models.waves import cycle_of, find_waves, last_whole_rise, smoothed
+from epivane.models.waves import find_waves
 from epivane.surveillance.calendar import DAYS_PER_WEEK, DAYS_PER_YEAR, Period
-from epivane.surveillance.events import AFTER_HOLIDAYS, HOLIDAYS, STRINGENCY, WARM_DAYS
+from epivane.surveillance.events import AFTER_HOLIDAYS, HOLIDAYS, STRINGENCY, WARM_DAYS, Events
 
-_WEEKLY = Seasonality("weekly", DAYS_PER_WEEK, order=3)
-_SHORT = Seasonality("short", period=4, order=1, strength=0.003)
+_WEEKLY = Seasonality("weekly", float(DAYS_PER_WEEK), order=3)
+_SHORT = Seasonality("short", period=4.0, order=1, strength=0.003)
 _WEAK = (0.003, 0.01, 0.03, 0.1)
 _STRONG = (0.01, 0.03, 0.1, 0.3)
 # These kinds act through infections, which take 4 to 7 days to be counted.
@@ -65,15 +66,15 @@ class Step:
 
 
 def starting_values(series: Series, tuning: Tuning) -> Settings:
-    """From exploration: the level, the last wave's shape, and the kinds of date that are known."""
+    """From exploration: the level, the last wave's shape, and what followed each kind of date."""
     is_daily = series.period is Period.DAY
     memory = _memories(series.period)[1]
-    level = smoothed(series.values, series.period)
+    level, waves = find_waves(series.values, series.period)
     recent = level[np.isfinite(level)][-memory:]
     on_counts = is_daily and recent[-1] > _OVERLOOKED_SHARE * recent.max()
     seasonalities = [_WEEKLY, _SHORT] if is_daily else []
-    if wave := last_whole_rise(find_waves(level, series.period), level):
-        seasonalities.append(Seasonality(WAVES, *cycle_of(wave, level, series.period), _WEAK[0]))
+    if cycle := next((wave.cycle for wave in reversed(waves) if wave.cycle), None):
+        seasonalities.append(Seasonality(WAVES, *cycle, _WEAK[0]))
     return Settings(
         form=Form(tuning.form or (Form.MULTIPLICATIVE if on_counts else Form.LOG)),
         memory=memory,
@@ -81,7 +82,7 @@ def starting_values(series: Series, tuning: Tuning) -> Settings:
         trend_strength=_TREND_STRENGTHS[2],
         damping=tuning.damping or _DAMPINGS[1],
         seasonalities=tuple(seasonalities),
-        anomalies=tuple(_anomaly(events.kind, is_daily) for events in series.events),
+        anomalies=tuple(_anomaly(events, series) for events in series.events),
     )
 
 
@@ -92,13 +93,11 @@ def steps_from(start: Settings, series: Series, tuning: Tuning) -> Iterator[Step
     for anomaly in start.anomalies:
         if anomaly.kind == HOLIDAYS:
             yield Step(1, anomaly.kind, {"strength": _STRONG, "window": _WINDOWS})
-        elif anomaly.kind in _DELAYED:
-            yield Step(1, anomaly.kind, {"strength": _WEAK, "shift": _SHIFTS})
-            yield Step(1, anomaly.kind, {"window": _DELAYED_WINDOWS})
         else:
-            # The user's own dates may act at once or through infections.
-            yield Step(1, anomaly.kind, {"strength": _STRONG, "shift": (0, *_SHIFTS)})
-            yield Step(1, anomaly.kind, {"window": _WINDOWS})
+            strengths, shifts = _anomaly_values(anomaly.kind)
+            yield Step(1, anomaly.kind, {"strength": strengths, "shift": shifts})
+            windows = _DELAYED_WINDOWS if anomaly.kind in _DELAYED else _WINDOWS
+            yield Step(1, anomaly.kind, {"window": windows})
     yield Step(2, MODEL, {"trend_strength": _TREND_STRENGTHS, "memory": _memories(series.period)})
     for seasonality in start.seasonalities:
         if seasonality == _WEEKLY:
@@ -123,11 +122,24 @@ def _wave_step(waves: Seasonality, series: Series) -> Step:
     )
 
 
-def _anomaly(kind: str, is_daily: bool) -> Anomaly:
+def _anomaly(events: Events, series: Series) -> Anomaly:
+    kind, is_daily = events.kind, series.period is Period.DAY
     if kind in _DELAYED:
-        return Anomaly(kind, _WEAK[1], _SHIFTS[1], before=1, after=1, by_name=kind == STRINGENCY)
-    # Within a week, the catching up after a closure cancels most of it.
-    return Anomaly(kind, _STRONG[2 if is_daily else 0], after=2)
+        usual = Anomaly(kind, _WEAK[1], _SHIFTS[1], before=1, after=1, by_name=kind == STRINGENCY)
+    else:
+        # Within a week, the catching up after a closure cancels most of it.
+        usual = Anomaly(kind, _STRONG[2 if is_daily else 0], after=2)
+    strengths, shifts = _anomaly_values(kind)
+    if not is_daily or kind == HOLIDAYS or not (found := clearest_effect(series, events, shifts)):
+        return usual
+    shift, size = found
+    strength = next((strength for strength in strengths if strength >= size), strengths[-1])
+    return replace(usual, shift=shift, strength=strength)
+
+
+def _anomaly_values(kind: str) -> tuple[Sequence[float], Sequence[int]]:
+    """Strengths and shifts. The user's own dates may act at once or through infections."""
+    return (_WEAK, _SHIFTS) if kind in _DELAYED else (_STRONG, (0, *_SHIFTS))
 
 
 def _memories(period: Period) -> tuple[int, ...]:

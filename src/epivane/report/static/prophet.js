@@ -76,7 +76,7 @@
       held = taken ? error : held;
       return { model: index + 1, stage, error: Math.min(error, ceiling), held, isCut: error > ceiling };
     });
-    const x = { field: "model", type: "quantitative", scale: { nice: false, padding: 6 }, axis: { title: "Model", tickMinStep: 1, tickCount: 8 } };
+    const x = { field: "model", type: "quantitative", scale: { nice: false, padding: 6 }, axis: { title: "Model", titleFontWeight: 400, tickMinStep: 1, tickCount: 8 } };
     const y = (field) => ({ field, type: "quantitative", scale: { zero: false }, axis: { title: null, format: "~%", tickCount: 4, minExtent: 36 } });
     const dots = {
       x, y: y("error"),

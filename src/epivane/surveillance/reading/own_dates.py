@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
 from epivane.arrays import Dates, Ints, Mask
 from epivane.errors import InputError
@@ -12,8 +13,8 @@ from epivane.surveillance.reading.linking import linked
 from epivane.surveillance.reading.notes import Notes
 from epivane.surveillance.reading.selection import describe_format
 from epivane.tables import Table
-from epivane.tables.dates import NO_DATE, read_dates
-from epivane.tables.table import quoted
+from epivane.tables.dates import NO_DATE, looks_like_date, read_dates
+from epivane.tables.table import as_text, quoted
 from epivane.wording import counted, listed
 
 _COLUMNS = {
@@ -34,6 +35,7 @@ def with_own_dates(panel: Panel, table: Table, day_first: bool | None) -> Panel:
         raise InputError(f"{table.name} has over {_MOST_ROWS:,} rows; list only the unusual days.")
     notes = Notes()
     describe_format(table, notes)
+    table = _with_header(table)
     columns = _columns(table, notes)
     first = _dates(table, columns["date"], day_first, required=True)
     last = _dates(table, columns["last_day"], day_first)
@@ -65,6 +67,14 @@ def with_own_dates(panel: Panel, table: Table, day_first: bool | None) -> Panel:
         sources=(*panel.sources, Source(table.name, table.sha256, notes.lines())),
         findings=(*panel.findings, *notes.findings),
     )
+
+
+def _with_header(table: Table) -> Table:
+    """In a bare list of dates, the first was taken for the column's name."""
+    if len(table.columns) > 1 or not looks_like_date(first := table.columns[0]):
+        return table
+    frame = pl.DataFrame({"date": [first, *as_text(table.frame[first])]})
+    return replace(table, frame=frame, lines=np.r_[1, table.lines])
 
 
 def _columns(table: Table, notes: Notes) -> dict[str, str | None]:

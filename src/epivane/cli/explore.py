@@ -1,0 +1,69 @@
+"""`epivane explore`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from epivane.cli.console import progress_bar, refuse_to_overwrite, say, say_written, warn_of
+from epivane.cli.options import (
+    Computing,
+    Country,
+    Files,
+    NoReport,
+    Out,
+    Reading,
+    Seed,
+    file_name,
+    with_option_groups,
+)
+
+_DATE = "YYYY-MM-DD"
+
+
+@with_option_groups
+def explore(
+    *,
+    files: Files,
+    out: Out,
+    covariates: Annotated[
+        list[str] | None,
+        Option(metavar="FILE", help="Mobility, weather or restrictions by date. May be repeated."),
+    ] = None,
+    date: Annotated[
+        str | None,
+        Option(metavar=_DATE, help="The day whose growth they explain. [default: the latest]"),
+    ] = None,
+    country: Country = None,
+    as_of: Annotated[
+        str | None, Option(metavar=_DATE, help="Use only what was known before this day.")
+    ] = None,
+    region: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Only this region. May be repeated.")
+    ] = None,
+    seed: Seed = 0,
+    no_report: NoReport = False,
+    computing: Computing,
+    reading: Reading,
+) -> None:
+    """See the seasons and waves in your counts, and what goes with their growth."""
+    sources = tuple(covariates or ())
+    refuse_to_overwrite([*files, reading.locations, *sources], out)
+    with progress_bar() as progress:
+        from epivane.api.arguments import as_date, as_names
+        from epivane.api.explore import ExploreResult
+        from epivane.api.result import save_result
+        from epivane.forecasting.request import Request
+        from epivane.situation.exploration import run_exploration
+
+        request = Request(as_of=as_date(as_of, "--as-of"), regions=as_names(region), seed=seed)
+        day = as_date(date, "--date")
+        with computing.executor() as executor:
+            panel = reading.read(files, request.as_of, country=country, covariates=sources)
+            exploration = run_exploration(panel, request, day, progress, executor)
+        progress("Writing", 0.95)
+        options = {"regions": request.regions, "country": country} | reading.record()
+        result = ExploreResult(exploration, options | {"covariates": list(map(file_name, sources))})
+        written = save_result(result, out, not no_report)
+    warn_of(exploration.findings, rest_in="run.json")
+    say(repr(result))
+    say_written(written, out, not no_report)

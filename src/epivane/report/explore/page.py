@@ -1,0 +1,179 @@
+"""The exploration page, put together from its sections; static/explore.js draws its charts."""
+
+import math
+
+import numpy as np
+from markupsafe import Markup
+
+from epivane.arrays import Floats
+from epivane.report import formats
+from epivane.report.explore.sentences import (
+    ASSOCIATIONS,
+    SMALLEST_SKILL,
+    exploration_headlines,
+    region_sentences,
+    strongest,
+)
+from epivane.report.findings import findings_section
+from epivane.report.frame import CHART_SCRIPTS, Section, page, render
+from epivane.report.method import method_section
+from epivane.report.numbers import compact
+from epivane.report.regions import Mention, mentions, region_picker
+from epivane.report.table import Cell, Column, Row, table
+from epivane.situation.drivers import LAG_DAYS, SPAN_DAYS, Drivers
+from epivane.situation.exploration import Exploration, RegionExploration
+from epivane.situation.seasons import RECENT_WEEKS
+from epivane.surveillance.calendar import WEEKDAYS, to_date
+from epivane.wording import counted
+
+# Of the smooth curves, and of the drivers' dots. Beyond these, only every so many are drawn.
+_MOST_LEVELS, _MOST_DOTS = 120_000, 60_000
+_MOST_DRIVERS = 12
+_METHOD = (
+    ("waves", "From trough to trough of the smoothed counts; a turn needs a factor of 1.5."),
+    ("seasons", "For each trial period, the range of the mean cycle over the range of the counts."),
+    ("weekdays", f"Each weekday against the 7-day mean around it, over {RECENT_WEEKS} weeks."),
+)
+_DRIVERS_METHOD = (
+    "drivers",
+    f"SHAP values of boosted trees that fit growth to each covariate’s mean over {SPAN_DAYS} days, "
+    f"ending {LAG_DAYS} days earlier.",
+)
+
+
+def exploration_page(exploration: Exploration) -> str:
+    panel = exploration.panel
+    regions = sorted(exploration.regions, key=lambda r: (not r.is_total, -np.nansum(r.counts)))
+    names = mentions({region.location: region.place for region in regions})
+    lead, *points = exploration_headlines(exploration)
+    # A region with drivers to show is the better one to open on.
+    first = next((region for region in regions if region.drivers), regions[0])
+    body = render(
+        "explore_regions.html",
+        picker=region_picker(list(names.values()), first=names[first.location]),
+        table=_table(exploration, regions, names) if len(regions) > 1 else None,
+        measure=panel.measure.name,
+        period=panel.period.value,
+        span=panel.period.span.value,
+        associations=ASSOCIATIONS,
+    )
+    data = {"explore": _chart_data(exploration, names)}
+    method = [*_METHOD, *([_DRIVERS_METHOD] if panel.covariates else [])]
+    sections = [
+        Section(
+            "summary", "Summary", render("summary.html", lead=lead, points=points), show_title=False
+        ),
+        Section(
+            "regions",
+            "Charts" if len(regions) == 1 else "Regions",
+            body,
+            data,
+            (*CHART_SCRIPTS, "static/explore.js"),
+            ("static/explore.css",),
+            show_title=False,
+        ),
+        findings_section(exploration.findings, exploration.as_of, names),
+        method_section(method, panel.sources, [("Seed", str(exploration.seed))]),
+    ]
+    where = names[first.location].name if len(regions) == 1 else counted(len(regions), "region")
+    span = " to ".join(formats.day(to_date(day)) for day in panel.dates[[0, -1]])
+    return page(
+        f"Seasons and waves of {panel.measure.name}",
+        f"{where} · {panel.period.adjective} counts from {span}",
+        sections,
+        simulated=any(source.simulated for source in panel.sources),
+    )
+
+
+def _table(
+    exploration: Exploration, regions: list[RegionExploration], names: dict[str, Mention]
+) -> Markup:
+    panel = exploration.panel
+    has_weekdays = any(region.weekdays for region in regions)
+    columns = [
+        Column("Region", "text"),
+        Column("Waves"),
+        Column("Latest peak", "ranked"),
+        Column("Cycle", detail=f"{panel.period}s", on_phone=False),
+        *([Column("Busiest day", "text", on_phone=False)] if has_weekdays else []),
+        *([Column("Goes most with growth", "text", on_phone=False)] if panel.covariates else []),
+    ]
+
+    def row(region: RegionExploration) -> Row:
+        peak, cycle, drivers = Cell(formats.UNKNOWN), region.seasons.standing_out, region.drivers
+        if region.waves:
+            last = region.waves[-1]
+            day = formats.day(to_date(panel.dates[last.peak]), short=True)
+            peak = Cell(day, last.peak) if last.has_peaked else Cell("not yet", len(panel.dates))
+        cells = [
+            Cell(names[region.location]),
+            Cell(str(len(region.waves)), len(region.waves)),
+            peak,
+        ]
+        cells.append(Cell(str(cycle), cycle) if cycle else Cell(formats.UNKNOWN))
+        if has_weekdays:
+            busiest = region.weekdays and WEEKDAYS[region.weekdays.factor.argmax()].title()
+            cells.append(Cell(busiest or formats.UNKNOWN))
+        if panel.covariates:
+            doubt = "may be chance" if drivers and drivers.skill < SMALLEST_SKILL else ""
+            cells.append(Cell(strongest(drivers) if drivers else formats.UNKNOWN, detail=doubt))
+        return Row(cells, region.location, pinned=region.is_total)
+
+    return table(columns, list(map(row, regions)))
+
+
+def _chart_data(exploration: Exploration, names: dict[str, Mention]) -> dict[str, object]:
+    panel, regions = exploration.panel, exploration.regions
+    stride = math.ceil(len(regions) * len(panel.dates) / _MOST_LEVELS)
+    drawn = np.arange(len(panel.dates))[::-stride][::-1]
+    dots = sum(region.drivers.values.size for region in regions if region.drivers)
+    dot_stride = max(math.ceil(dots / _MOST_DOTS), panel.period.per_week)
+
+    def waves(region: RegionExploration) -> list[list[object]]:
+        return [
+            [
+                *map(str, panel.dates[[w.start, w.peak, w.end]]),
+                w.has_peaked,
+                *compact(region.level[[w.peak]]),
+            ]
+            for w in region.waves
+        ]
+
+    return {
+        "period": panel.period.value,
+        "dates": list(map(str, panel.dates[drawn])),
+        "regions": [
+            {
+                "location": region.location,
+                "name": names[region.location].name,
+                "sentences": region_sentences(exploration, region),
+                "level": compact(region.level[drawn]),
+                "waves": waves(region),
+                "shares": compact(region.seasons.shares),
+                "cycle": region.seasons.standing_out,
+                "weekdays": region.weekdays and list(map(compact, vars(region.weekdays).values())),
+                "drivers": region.drivers
+                and _drivers(region.drivers, region.explained_row, dot_stride),
+            }
+            for region in regions
+        ],
+    }
+
+
+def _drivers(drivers: Drivers, row: int | None, stride: int) -> list[dict[str, object]]:
+    def points(log_growth: Floats) -> list[float | None]:
+        return compact((100 * log_growth).round(1))
+
+    def one(column: int) -> dict[str, object]:
+        values, parts = drivers.values[:, column], drivers.contributions[:, column]
+        known = np.flatnonzero(np.isfinite(values))[::stride]
+        ranks = np.searchsorted(np.sort(values[known]), values[known]) / len(known)
+        return {
+            "name": drivers.names[column],
+            "importance": points(drivers.importance)[column],
+            "dots": points(parts[known]),
+            "ranks": compact(ranks.round(2)),
+            "onDay": None if row is None else [*points(parts[[row]]), *compact(values[[row]])],
+        }
+
+    return list(map(one, np.argsort(-drivers.importance, kind="stable")[:_MOST_DRIVERS]))

@@ -1,0 +1,147 @@
+"""An exploration in words."""
+
+from collections import Counter
+from collections.abc import Iterator
+from statistics import median_low
+
+import numpy as np
+
+from epivane.report import formats
+from epivane.report.regions import mentions
+from epivane.situation.drivers import FEWEST_CASES_A_WEEK, FEWEST_WEEKS, Drivers
+from epivane.situation.exploration import Exploration, RegionExploration
+from epivane.surveillance.calendar import WEEKDAYS, Period, to_date
+from epivane.wording import counted
+
+ASSOCIATIONS = "These are associations, not causes: restrictions often tighten because cases rise."
+SMALLEST_SKILL = 0.1
+"""Covariates that explain less than this of growth at other times are not worth a headline."""
+_CLEAR_DIRECTION = 0.5
+
+
+def exploration_headlines(exploration: Exploration) -> list[str]:
+    """The report's opening sentences."""
+    regions, panel = exploration.regions, exploration.panel
+    if len(regions) > 1:
+        lines = list(_of_all(exploration))
+    else:
+        name = mentions({regions[0].location: regions[0].place})[regions[0].location]
+        told = region_sentences(exploration, regions[0])
+        lines = [f"{name}: {told['waves']}", told["seasons"], told["weekdays"], told["drivers"]]
+    if any(region.drivers for region in regions):
+        lines.append(ASSOCIATIONS)
+    if any(source.simulated for source in panel.sources):
+        lines[0] = f"Simulated data: {lines[0]}"
+    return list(filter(None, lines))
+
+
+def region_sentences(exploration: Exploration, region: RegionExploration) -> dict[str, str]:
+    """By chart. One that does not apply to these data at all is empty."""
+    period = exploration.panel.period
+    return {
+        "waves": _waves(exploration, region),
+        "seasons": _seasons(region, period),
+        "weekdays": _weekdays(region) if period is Period.DAY else "",
+        "drivers": _drivers(region, period) if exploration.panel.covariates else "",
+        "day": _day(exploration, region),
+    }
+
+
+def strongest(drivers: Drivers) -> str:
+    return drivers.names[drivers.importance.argmax()]
+
+
+def _of_all(exploration: Exploration) -> Iterator[str]:
+    regions = [region for region in exploration.regions if not region.is_total]
+    regions, period = regions or list(exploration.regions), exploration.panel.period
+    climbing = sum(not region.waves[-1].has_peaked for region in regions if region.waves)
+    every = counted(len(regions), "region")
+    yield f"In {climbing:,} of {every}, the latest wave has not clearly peaked."
+    waves = median_low(len(region.waves) for region in regions)
+    yield f"The typical region has had {counted(waves, 'wave')}."
+    if cycles := Counter(filter(None, (region.seasons.standing_out for region in regions))):
+        length, number = cycles.most_common(1)[0]
+        yield f"Counts repeat every {counted(length, period)} in {counted(number, 'region')}."
+    if exploration.panel.covariates:
+        studied = [region.drivers for region in regions if region.drivers]
+        leaders = Counter(strongest(own) for own in studied if own.skill >= SMALLEST_SKILL)
+        most = f", most often led by {leaders.most_common(1)[0][0]}" if leaders else ""
+        yield (
+            f"Of {counted(len(studied), 'region')} with enough covariates, they foretell growth "
+            f"at other times in {leaders.total():,}{most}."
+        )
+
+
+def _waves(exploration: Exploration, region: RegionExploration) -> str:
+    if not region.waves:
+        return "No clear rise or fall makes a wave."
+    last, dates = region.waves[-1], exploration.panel.dates
+    start, peak = (formats.day(to_date(dates[period])) for period in (last.start, last.peak))
+    number = counted(len(region.waves), "wave")
+    if not last.has_peaked:
+        return f"{number} so far. The latest began about {start}, and has not clearly peaked."
+    height = f"{formats.estimate(region.level[last.peak])} a {exploration.panel.period}"
+    if last.peak == last.start:
+        return f"One wave, which was already falling from {height} when the counts began."
+    return f"{number} so far. The latest peaked about {peak}, at {height}."
+
+
+def _seasons(region: RegionExploration, period: Period) -> str:
+    seasons = region.seasons
+    if not len(seasons.periods):
+        return "The series is too short to show a cycle."
+    if seasons.standing_out is None:
+        return f"No single period up to {counted(int(seasons.periods[-1]), period)} stands out."
+    share = formats.percent(seasons.shares[seasons.periods == seasons.standing_out][0])
+    cycle = counted(seasons.standing_out, period)
+    return f"A cycle of {cycle} stands out, with {share} of the series’ range."
+
+
+def _weekdays(region: RegionExploration) -> str:
+    if (profile := region.weekdays) is None:
+        return "There are too few weeks with counts to show a weekday pattern."
+    high, low = int(profile.factor.argmax()), int(profile.factor.argmin())
+    if profile.lower[high] <= profile.upper[low]:
+        return "No weekday clearly differs from the others."
+    most, least = (
+        f"{WEEKDAYS[day].title()}s ({formats.change(profile.factor[day] - 1)})"
+        for day in (high, low)
+    )
+    return f"Beside the mean day, reports are highest on {most} and lowest on {least}."
+
+
+def _drivers(region: RegionExploration, period: Period) -> str:
+    if not region.has_covariates:
+        return "The covariates have nothing for this region."
+    if (drivers := region.drivers) is None:
+        return (
+            f"No covariate varies over {FEWEST_WEEKS} {period.span}s that each have "
+            f"{FEWEST_CASES_A_WEEK} or more counts, so none can be judged."
+        )
+    direction = drivers.direction[drivers.importance.argmax()]
+    way = "in no one direction"
+    if abs(direction) >= _CLEAR_DIRECTION:
+        way = f"higher values with {'faster' if direction > 0 else 'slower'} growth"
+    verdict = "At times held out from the fit the covariates foretell "
+    if drivers.skill >= SMALLEST_SKILL:
+        verdict += f"{formats.percent(drivers.skill)} of the variation in growth."
+    else:
+        verdict += "little or nothing, so this may be chance."
+    return f"Growth goes most with {strongest(drivers)}: {way}. {verdict}"
+
+
+def _day(exploration: Exploration, region: RegionExploration) -> str:
+    drivers, row, span = region.drivers, region.explained_row, exploration.panel.period.span
+    if drivers is None:
+        return ""
+    if row is None:
+        first, last = (formats.day(to_date(day)) for day in drivers.dates[[0, -1]])
+        return f"The chosen date lacks covariates or counts, which run from {first} to {last}."
+    fitted = drivers.usual + np.nansum(drivers.contributions[row])
+    seen, usual, expected = (
+        formats.change(np.expm1(growth)) for growth in (drivers.growth[row], drivers.usual, fitted)
+    )
+    return (
+        f"In the {span} to {formats.day(to_date(drivers.dates[row]))} counts changed by {seen}. "
+        f"The usual change is {usual}, and the covariates move that to {expected}."
+    )

@@ -1,0 +1,107 @@
+// The chosen region's waves, seasons, weekdays and drivers.
+"use strict";
+
+{
+  const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+  const DRIVER_ROW_PIXELS = 30;
+  const AXIS_PIXELS = 46;
+
+  const { colour, count, estimate } = epivane;
+  const byId = (id) => document.getElementById(id);
+  const explore = epivane.data("explore");
+  const regions = new Map(explore.regions.map((region) => [region.location, region]));
+  const times = explore.dates.map(Date.parse);
+  const percent = (share) => `${count(Number((100 * share).toPrecision(3)))}%`;
+  const layer = (values, mark, encoding) => ({ data: { values }, mark: { aria: false, ...mark }, encoding });
+  const amount = (field, axis) => ({ field, type: "quantitative", axis: { title: null, tickCount: 4, ...axis } });
+  const indexed = (rows) => rows.map((row, index) => ({ ...row, index: String(index) }));
+  const tooltip = { field: "index" };
+
+  function waves(region) {
+    const x = { field: "time", ...epivane.timeAxis(times[0], times.at(-1)) };
+    const y = amount("level", { format: ",~r" });
+    const rows = region.waves.map(([start, peak, end, hasPeaked, level], number) => ({
+      start: Date.parse(start), time: Date.parse(peak), end: Date.parse(end), hasPeaked, level, opacity: number % 2 ? 0.45 : 0.9,
+    }));
+    const bands = { x: { field: "start", type: "temporal", scale: { type: "utc" }, axis: x.axis }, x2: { field: "end" }, opacity: { field: "opacity", type: "quantitative", scale: null } };
+    const layers = [
+      layer(rows, { type: "rect", color: colour("accent-pale"), stroke: "#fff", strokeWidth: 2 }, bands),
+      layer(region.level.map((level, index) => ({ time: times[index], level })), { type: "line", color: colour("ink"), strokeWidth: 1.6 }, { x, y }),
+      layer(rows.filter((row) => row.hasPeaked), { type: "circle", color: colour("up"), size: 50, opacity: 1 }, { x, y }),
+      epivane.hoverLayer(times, x),
+    ];
+    const describe = (index) => {
+      const number = rows.findLastIndex((row) => row.start <= times[index]) + 1;
+      const level = region.level[index];
+      return [epivane.day(times[index]), ["Smoothed", level == null ? "not known" : estimate(level)], ["Wave", number ? String(number) : "none yet"]];
+    };
+    return [layers, describe];
+  }
+
+  function seasons({ shares, cycle }) {
+    if (!shares.length) return null;
+    const rows = shares.map((share, index) => ({ period: index + 2, share, fill: colour(index + 2 === cycle ? "up" : "accent-mid") }));
+    const axis = { title: `Period, ${explore.period}s`, titleFontWeight: 400, labelAngle: 0, labelOverlap: "parity", labelSeparation: 6, ticks: false };
+    const encoding = { x: { field: "period", type: "ordinal", axis }, y: amount("share", { format: "~%" }), color: { field: "fill", scale: null }, tooltip };
+    return [[layer(indexed(rows), { type: "bar" }, encoding)], (index) => [`${rows[index].period} ${explore.period}s`, ["Share", percent(shares[index])]]];
+  }
+
+  function weekdays({ weekdays: profile }) {
+    if (!profile) return null;
+    const rows = indexed(WEEKDAYS.map((day, index) => ({ day, factor: profile[0][index], lower: profile[1][index], upper: profile[2][index] })));
+    const x = { field: "day", type: "ordinal", sort: null, scale: { paddingInner: 0.35 }, axis: { title: null, labelAngle: 0, ticks: false } };
+    const y = (field) => amount(field, { format: "~%" });
+    const layers = [
+      layer(rows, { type: "bar", color: colour("accent-mid") }, { x, y: y("factor"), tooltip }),
+      layer(rows, { type: "rule", color: colour("ink"), strokeWidth: 1.5 }, { x, y: y("lower"), y2: { field: "upper" } }),
+      layer([{ mean: 1 }], { type: "rule", color: colour("quiet"), strokeDash: [3, 3] }, { y: y("mean") }),
+    ];
+    return [layers, (index) => [WEEKDAYS[index], ["Of the mean day", percent(rows[index].factor)], ["95% interval", `${percent(rows[index].lower)} to ${percent(rows[index].upper)}`]]];
+  }
+
+  const byName = (list) => ({ field: "name", type: "nominal", scale: { domain: list.map(({ name }) => name) }, axis: { title: null, labelLimit: 150, grid: false } });
+  const added = amount("points", { title: "Added to growth, percentage points", titleFontWeight: 400, tickCount: 6 });
+  const zero = layer([{ points: 0 }], { type: "rule", color: colour("faint") }, { x: added });
+
+  function drivers({ drivers: list }) {
+    if (!list) return null;
+    // The golden ratio spreads dots evenly over their row.
+    const rows = list.flatMap(({ name, dots, ranks }, index) =>
+      dots.map((points, dot) => ({ name, points, rank: ranks[dot], lift: (dot * 0.618) % 1, index: String(index) })),
+    );
+    const encoding = {
+      x: added, y: byName(list), tooltip,
+      yOffset: { field: "lift", type: "quantitative", scale: { domain: [-0.4, 1.4] } },
+      color: { field: "rank", type: "quantitative", legend: null, scale: { domain: [0, 0.5, 1], range: [colour("accent"), colour("faint"), colour("up")], interpolate: "rgb" } },
+    };
+    return [[zero, layer(rows, { type: "circle", size: 20, opacity: 0.8 }, encoding)], (index) => [list[index].name, ["Mean size", `${list[index].importance} points`]], list.length];
+  }
+
+  function day({ drivers: list }) {
+    if (!list?.[0].onDay) return null;
+    const rows = indexed(list.map(({ name, onDay: [points, value] }) => ({ name, points, value, fill: colour(points > 0 ? "up" : "accent") })));
+    const unknown = rows.filter((row) => row.value == null).map((row) => ({ ...row, points: 0 }));
+    const layers = [
+      zero,
+      layer(rows, { type: "bar", height: 14 }, { x: added, y: byName(list), color: { field: "fill", scale: null }, tooltip }),
+      layer(unknown, { type: "text", text: "not known then", align: "left", dx: 4 }, { x: added, y: byName(list) }),
+    ];
+    return [layers, (index) => [rows[index].name, ["Its value", count(rows[index].value)], ["Added", `${rows[index].points} points`]], list.length];
+  }
+
+  const charts = Object.entries({ waves, seasons, weekdays, drivers, day }).map(([id, build]) => [id, build, epivane.chart(byId(`${id}-chart`))]);
+  epivane.onRegion((location) => {
+    const region = regions.get(location);
+    byId("region-name").textContent = region.name;
+    for (const [id, build, draw] of charts) {
+      const [figure, chart] = [byId(`${id}-figure`), build(region)];
+      byId(`${id}-sentence`).textContent = region.sentences[id];
+      figure.hidden = !region.sentences[id];
+      figure.querySelector(".drawing").hidden = !chart;
+      if (!chart) continue;
+      const [layers, describe, rows] = chart;
+      if (rows) byId(`${id}-chart`).style.height = `${rows * DRIVER_ROW_PIXELS + AXIS_PIXELS + 20}px`;
+      draw({ layer: layers }, describe);
+    }
+  });
+}

@@ -1,0 +1,1 @@
+"""Where things stand: seasons, waves, and what goes with growth."""
