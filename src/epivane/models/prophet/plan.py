@@ -130,7 +130,9 @@ def _anomaly(events: Events, series: Series) -> Anomaly:
         # Within a week, the catching up after a closure cancels most of it.
         usual = Anomaly(kind, _STRONG[2 if is_daily else 0], after=2)
     strengths, shifts = _anomaly_values(kind)
-    if not is_daily or kind == HOLIDAYS or not (found := clearest_effect(series, events, shifts)):
+    # Holidays come in clusters, whose own dips would pass for a later effect.
+    is_holiday = kind in (HOLIDAYS, AFTER_HOLIDAYS)
+    if not is_daily or is_holiday or not (found := clearest_effect(series, events, shifts)):
         return usual
     shift, size = found
     strength = next((strength for strength in strengths if strength >= size), strengths[-1])

@@ -14,7 +14,9 @@ from epivane.models.prophet.settings import MODEL, Settings
 from epivane.surveillance.calendar import Period
 
 # A change has to gain this share of the error, beyond what luck explains.
-_SMALLEST_GAIN = 0.01
+_SMALLEST_GAIN = 0.05
+# Errors are compared as ratios, and below this one is as good as another.
+_SLIGHT_ERROR = 0.01
 
 
 def search(start: Settings, steps: Iterable[Step], folds: Folds, period: Period) -> Search:
@@ -30,20 +32,22 @@ def search(start: Settings, steps: Iterable[Step], folds: Folds, period: Period)
                 errors[settings] = folds.errors(settings)
                 error = float(errors[settings].mean())
                 trials[settings] = Trial(step.stage, step.component, values, error, False)
-        sure_gains = _sure_gains(errors[held] - np.array([errors[each] for each in candidates]))
-        if sure_gains.max() > _SMALLEST_GAIN * errors[held].mean() * (len(folds.cuts) > 1):
+        sure_gains = _sure_gains(errors[held], np.array([errors[each] for each in candidates]))
+        if sure_gains.max() > 0:
             held = candidates[int(sure_gains.argmax())]
             trials[held] = replace(trials[held], taken=True)
     return Search(held, len(folds.cuts), tuple(trials.values()))
 
 
-def _sure_gains(gains: Floats) -> Floats:
-    """Candidates x folds to each mean gain, less what the luckiest of so many would get by chance.
+def _sure_gains(held: Floats, errors: Floats) -> Floats:
+    """Each candidate's mean gain, less what the luckiest of so many would get by chance.
 
-    One fold shows no spread, so there the lowest error wins.
+    `errors` are candidates x folds. One fold shows no spread, so there the lowest error wins.
     """
-    candidates, folds = gains.shape
+    candidates, folds = errors.shape
+    gains = np.log((held + _SLIGHT_ERROR) / (errors + _SLIGHT_ERROR))
     sure: Floats = gains.mean(axis=1)
     if folds > 1:
-        sure -= math.sqrt(2 * math.log(candidates) / folds) * gains.std(axis=1, ddof=1)
+        luck = math.sqrt(2 * math.log(candidates) / folds) * gains.std(axis=1, ddof=1)
+        sure -= luck + _SMALLEST_GAIN
     return sure
