@@ -42,7 +42,7 @@ def test_a_run_is_kept_as_it_was_saved(kept, tmp_path):
     result.save(tmp_path / "out")
     with zipfile.ZipFile(tmp_path / "forecast-2024-03-01.zip") as packed:
         index = {"format": 1, "as_of": "2024-03-01", "measure": "cases", "period": "day"}
-        assert json.loads(packed.read("history.json")) == index
+        assert json.loads(packed.read("history.json")) == index | {"week_ending": None}
         for name in ("forecast.csv", "slopes.csv", "run.json"):
             assert packed.read(name) == (tmp_path / "out" / name).read_bytes()
     (run,) = earlier(tmp_path)
@@ -107,10 +107,16 @@ def test_other_counts_are_refused_before_anything_is_replaced(kept, tmp_path):
     assert contents(tmp_path) == before
 
 
+def test_weeks_that_end_on_another_day_are_refused(kept):
+    kept("2024-03-01", weekly=True)
+    with pytest.raises(epivane.InputError, match="weeks that end on Saturday"):
+        kept("2024-03-08", weekly=True, week_ending="tuesday")
+
+
 def written_by_hand(folder, number):
     with zipfile.ZipFile(folder / "forecast-2024-02-01.zip", "w") as packed:
         index = {"format": number, "as_of": "2024-02-01", "measure": "cases", "period": "day"}
-        packed.writestr("history.json", json.dumps(index))
+        packed.writestr("history.json", json.dumps(index | {"week_ending": None}))
         rows = "model,as_of,location,horizon,date,quantile,value\n"
         rows += "auto,2024-02-01,01,1,2024-02-01,0.25,5\nauto,2024-02-01,01,1,2024-02-01,0.5,7\n"
         packed.writestr("forecast.csv", rows)

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import polars as pl
 import pytest
@@ -6,8 +7,9 @@ from panels import panel_of, waves
 
 import epivane
 from epivane.surveillance.calendar import Period
+from epivane.surveillance.events import Events
 
-PANEL = panel_of(waves(2, 120, length=50))
+PANEL = panel_of(waves(2, 120, length=90))
 # As the first release wrote it. Every later one has to read this.
 FORMAT_1 = """{"format": 1, "period": "day", "tuned_on": "2024-03-01", "regions": {"R000": {
   "form": "log", "memory": 56, "changepoints": 8, "changepoint_range": 0.8839,
@@ -52,7 +54,9 @@ def test_format_1_is_read_whole(given, tmp_path):
 
 def test_a_default_may_have_any_number_of_seasonalities(given):
     seasons = [{"name": f"s{days}", "period": days, "order": 2} for days in (5, 7, 11, 30.5, 50)]
-    parts = given({"default": {"form": "log", "seasonalities": seasons}}).components()
+    parts = given(
+        {"default": {"form": "log", "trend_strength": 3, "seasonalities": seasons}}
+    ).components()
     assert parts.group_by("location").n_unique()["component"].to_list() == [6, 6]
 
 
@@ -66,6 +70,12 @@ def test_settings_from_a_later_day_or_other_periods_are_refused(given):
 def test_settings_for_dates_that_were_not_given_are_pointed_out(given):
     result = given({"default": {"anomalies": [{"kind": "stringency changes"}]}})
     assert any("no such dates were given" in finding for finding in result.findings)
+
+
+def test_dates_that_have_no_settings_are_pointed_out(given):
+    dates = (Events("own dates", PANEL.dates[[50]], ("",), PANEL.dates[[0]]),)
+    result = given(FORMAT_1, replace(PANEL, events=(dates, dates)))
+    assert any("no settings for 'own dates'" in finding for finding in result.findings)
 
 
 @pytest.mark.parametrize(

@@ -59,9 +59,16 @@ def test_weekly_forecasts_have_slopes_of_weekly_totals():
     assert set(slopes["last_day"].dt.weekday()) == {6}
 
 
-def test_a_region_that_stopped_reporting_is_not_falling():
+@pytest.mark.parametrize("nothing", [0, np.nan])
+def test_a_region_that_stopped_reporting_has_no_slope_from_then_on(nothing):
     counts = poisson(np.full((2, 140), 500))
-    counts[1, -20:] = 0
+    counts[1, -20:] = nothing
     slopes = epivane.forecast(panel_of(counts), model="growth").slopes().filter(location="R001")
-    assert not slopes["is_forecast"].any()
+    assert date(2024, 4, 14) <= slopes["last_day"].max() <= date(2024, 4, 29)
     assert slopes["slope_percent"].abs().max() < 10
+
+
+def test_rates_are_not_divided_by_the_population_again():
+    panel = panel_of(0.4 + 0.011 * np.arange(30), Period.WEEK)
+    panel = replace(panel, places=(Place(population=2e6),))
+    assert epivane.forecast(panel, model="growth").slopes()["slope_per_100k"].is_null().all()

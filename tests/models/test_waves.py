@@ -13,7 +13,7 @@ def bump(peak, width, height):
 
 
 def test_known_waves_are_found_through_weekdays_noise_and_gaps():
-    mean = 20 + bump(60, 15, 300) + bump(200, 25, 20_000) + bump(420, 30, 900)
+    mean = 20 + bump(60, 15, 300) + bump(200, 25, 20_000) + bump(420, 30, 2000)
     counts = poisson(mean * np.resize([1.3, 1.3, 1.2, 1.1, 1, 0.7, 0.4], 400))
     counts[195:199] = np.nan
     level, found = find_waves(counts, Period.DAY)
@@ -48,3 +48,10 @@ def test_short_series_keep_their_level(length):
     level, found = find_waves(np.r_[np.nan, np.full(length, 10.0)], Period.DAY)
     np.testing.assert_allclose(level, np.r_[np.nan, np.full(length, 10.0)])
     assert found == []
+
+
+def test_stray_cases_and_ripples_make_no_wave_at_any_scale():
+    counts = poisson(bump(150, 20, 5000) + bump(300, 15, 120))
+    counts[[20, 21, 50]] = 2
+    (wave,) = find_waves(counts, Period.DAY)[1]
+    assert find_waves(10 * counts, Period.DAY)[1] == [wave]

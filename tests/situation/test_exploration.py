@@ -38,6 +38,12 @@ def test_no_period_stands_out_of_noise_and_waves(seed):
     assert seasonal_shares(waves(1, 300, 130, seed)[0], Period.DAY).standing_out is None
 
 
+def test_a_yearly_cycle_stands_out_of_weeks_and_few_cycles_prove_nothing():
+    assert seasonal_shares(waves(1, 180, length=52)[0], Period.WEEK).standing_out == 52
+    short = (seasonal_shares(poisson(np.full(42, 100), seed), Period.DAY) for seed in range(50))
+    assert not any(found.standing_out for found in short)
+
+
 def test_weekday_intervals_cover_the_truth():
     random, covered = np.random.default_rng(0), []
     for seed in range(200):

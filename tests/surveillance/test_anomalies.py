@@ -76,6 +76,12 @@ def test_covariates_find_regions_by_name_code_or_country():
     assert change_days(panel) == {"East": [6], "West": [5]}
 
 
+def test_a_country_is_found_among_its_own_regions():
+    mixed = stringency(**{"Kyiv Metropolitan Area": 5, "Lviv": 6, "Ukraine": 10})
+    panel = epivane.read(counts("Lviv", "Odesa"), covariates=mixed, country="UA")
+    assert change_days(panel) == {"Lviv": [6], "Odesa": [10]}
+
+
 def test_the_state_of_georgia_gets_the_united_states_covariates():
     world = stringency(**{"Georgia": 10, "United States": 20, "France": 30})
     panel = epivane.read(counts("Georgia", "Ohio", "Texas"), covariates=world)
@@ -119,7 +125,7 @@ def test_warm_dry_days_do_not_depend_on_units(degrees, zero, length):
 def test_own_dates_have_spans_kinds_places_and_a_day_of_announcement(file):
     dates = file(
         "Date;Last day;Kind;Region;Known from\n"
-        "13.01.2024;15.01.2024;fair;east;\n14.01.2024;;fair;;\n21.02.2024;;strike;West;19.02.2024\n"
+        "13.01.2024;15.01.2024;fair;east;\n14.01.2024;;Fair;;\n21.02.2024;;strike;West;19.02.2024\n"
         "22.01.2024;;strike;Wset;\n"
     )
     panel = epivane.read(counts("East", "West"), anomalies=dates)

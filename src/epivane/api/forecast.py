@@ -16,7 +16,7 @@ from epivane.api.result import Result, counts_csv, run_json
 from epivane.forecasting import frames
 from epivane.forecasting.archive import Archive
 from epivane.forecasting.executors import Executor, open_executor
-from epivane.forecasting.request import Request, output_period
+from epivane.forecasting.request import Request, output_period, week_ending
 from epivane.forecasting.result import Forecast, TrackRecord
 from epivane.forecasting.run import Progress, run_forecast
 from epivane.forecasting.saved_settings import settings_json
@@ -124,7 +124,9 @@ def forecast_result(
 ) -> tuple[Forecast, ForecastResult]:
     """Forecast, and keep the forecast in `history`. `options` are only recorded."""
     as_of, period = request.as_of or panel.default_as_of, output_period(panel, request)
-    archive = history and Archive(history, as_of, panel.measure.name, period)
+    archive = history and Archive(
+        history, as_of, panel.measure.name, period, week_ending(panel, request)
+    )
     earlier, findings = archive.earlier() if archive else ([], [])
     made = run_forecast(panel, request, progress, executor, replay_now)
     made = replace(made, earlier=tuple(earlier), findings=(*findings, *made.findings))

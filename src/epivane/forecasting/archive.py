@@ -39,6 +39,7 @@ class Archive:
     as_of: date
     measure: str
     period: Period
+    week_ending: str | None = None
 
     def earlier(self) -> tuple[list[EarlierForecast], list[Finding]]:
         """The latest ones, oldest first. Refuses a folder that this run should not be kept in."""
@@ -60,8 +61,8 @@ class Archive:
 
     def keep(self, files: Mapping[str, bytes]) -> None:
         """One rename replaces the date whole, so no run can leave half of itself."""
-        index = {"format": FORMAT, "as_of": str(self.as_of)}
-        index |= {"measure": self.measure, "period": self.period}
+        index: dict[str, object] = {"format": FORMAT, "as_of": str(self.as_of)}
+        index |= {"measure": self.measure, "period": self.period, "week_ending": self.week_ending}
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as packed:
             for name, content in {_INDEX: json.dumps(index, indent=2).encode(), **files}.items():
@@ -99,6 +100,11 @@ class Archive:
                 f"{self.folder} holds forecasts of {Period(index['period']).adjective} "
                 f"{index['measure']}, and this one is of {self.period.adjective} {self.measure}; "
                 "give it another --history."
+            )
+        if index["week_ending"] != self.week_ending:
+            raise InputError(
+                f"{self.folder} holds weeks that end on {str(index['week_ending']).title()}, and "
+                "this forecast's do not; give it another --history."
             )
 
 

@@ -55,6 +55,7 @@ def assemble(work: Work, prediction: Prediction) -> Forecast:
         *_staleness(panel, schedule),
         *ignored_inputs(panel, [request.model]),
         *missing_inputs(work),
+        *_impossible(regions, history),
         *findings_of(panel, history.repaired),
     )
     medians = prediction.quantiles[:, horizon:, MEDIAN]
@@ -87,6 +88,15 @@ def _staleness(panel: Panel, schedule: Schedule) -> Iterator[Finding]:
         yield Finding(Kind.LATE, seen, done, last_date=to_date(panel.dates[-1]))
 
 
+def _impossible(regions: tuple[RegionForecast, ...], history: History) -> Iterator[Finding]:
+    for region in regions if history.whole_numbers else ():
+        population = region.place.population or np.inf
+        if region.quantiles is not None and region.quantiles[:, MEDIAN].sum() > population:
+            seen = "The median forecast adds up to more than the population."
+            done = "No model knows that limit; use a shorter --horizon, or another model."
+            yield Finding(Kind.ASSUMED, seen, done, region.location)
+
+
 def _method(
     asked: str, prediction: Prediction, history: History, regions: tuple[RegionForecast, ...]
 ) -> Iterator[tuple[str, str]]:
@@ -111,7 +121,11 @@ def _shown_history(
         # With no whole week yet, the history is one unknown week.
         unknown = np.full((len(panel.locations), 1), np.nan)
         return schedule.period.shift(schedule.dates[0], np.array([-1])), unknown, unknown
-    return dates, totals, weekly_totals(panel.dates, history.repaired.counts, ending)[1]
+    return (
+        dates,
+        totals,
+        weekly_totals(panel.dates, history.repaired.counts, ending, scaled=True)[1],
+    )
 
 
 def _unknown_region(panel: Panel, location: str, periods: int) -> RegionForecast:

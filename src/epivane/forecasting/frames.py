@@ -84,6 +84,7 @@ def slopes_frame(forecast: Forecast) -> pl.DataFrame:
     slopes, places = forecast.slopes, [region.place for region in forecast.regions]
     region, week = np.nonzero(np.isfinite(slopes.slope))
     lat, lon, population = np.array([(p.lat, p.lon, p.population) for p in places], dtype=float).T
+    population = population if slopes.of_counts else np.full(len(places), np.nan)
     figures = {
         "trend": slopes.level[region, week],
         "slope": slopes.slope[region, week],

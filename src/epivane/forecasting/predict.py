@@ -10,7 +10,7 @@ from epivane.models.fitting import Fitted, fit
 from epivane.models.history import History
 from epivane.models.levels import LEVELS
 from epivane.models.prophet.account import Account
-from epivane.models.protocol import ExplainingModel, Window
+from epivane.models.protocol import Explained, ExplainingModel, Window
 from epivane.models.threads import one_thread
 from epivane.wording import counted
 
@@ -56,7 +56,7 @@ def predict(fitted: Fitted, history: History, windows: list[Window], seed: int) 
     models: list[str | None] = [None] * regions
     age = (history.behind + min(window.first for window in windows) - 1) * history.period.days
     waiting = (history.observed > 0) & (age <= STALEST_DAYS)
-    accounts: dict[int, Account] = {}
+    explained = Explained(quantiles)
     for candidate in dict.fromkeys((name, *FALLBACKS)):
         if not waiting.any():
             break
@@ -65,7 +65,8 @@ def predict(fitted: Fitted, history: History, windows: list[Window], seed: int) 
             continue
         with one_thread():
             if isinstance(ready, ExplainingModel):
-                answer, accounts = ready.explained(history, windows)
+                explained = ready.explained(history, windows)
+                answer = explained.quantiles
             else:
                 answer = ready.forecast(history, windows)
         for region in np.flatnonzero(waiting & np.isfinite(answer).all(axis=(1, 2))):
@@ -74,7 +75,10 @@ def predict(fitted: Fitted, history: History, windows: list[Window], seed: int) 
         None if used == name else _note(name, model is None, used, history, region, age[region])
         for region, used in enumerate(models)
     ]
-    accounts = {region: own for region, own in accounts.items() if models[region] == name}
+    for row, reason in explained.reasons.items():
+        if models[row]:
+            notes[row] = f"{reason} So {models[row]} was used."
+    accounts = {region: own for region, own in explained.accounts.items() if models[region] == name}
     return Prediction(_tidy(quantiles, history), models, notes, fitted.shares, accounts)
 
 

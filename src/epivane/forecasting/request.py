@@ -99,13 +99,20 @@ def output_period(panel: Panel, request: Request) -> Period:
                 "leave out --weekly and --week-ending."
             )
         return panel.period
-    ending = WEEKDAYS[to_date(panel.dates[-1]).weekday()]
+    ending = str(week_ending(panel, request))
     if request.week_ending not in (None, ending):
         raise InputError(
             f"{panel.label} has weeks that end on {ending.title()}, which cannot be cut anew; "
             "leave out --week-ending."
         )
     return panel.period
+
+
+def week_ending(panel: Panel, request: Request) -> str | None:
+    """The last weekday of the forecast's periods, if those are weeks."""
+    if panel.period is Period.WEEK:
+        return WEEKDAYS[to_date(panel.dates[-1]).weekday()]
+    return (request.week_ending or WEEKDAYS[SATURDAY]) if request.weekly else None
 
 
 def schedule_for(panel: Panel, request: Request, as_of: date) -> Schedule:
@@ -118,7 +125,7 @@ def schedule_for(panel: Panel, request: Request, as_of: date) -> Schedule:
     end = panel.dates[-1]
     length = 1
     if period is not panel.period:
-        ending = SATURDAY if request.week_ending is None else WEEKDAYS.index(request.week_ending)
+        ending = WEEKDAYS.index(str(week_ending(panel, request)))
         as_of += timedelta(days=(ending - as_of.weekday()) % DAYS_PER_WEEK)
         length = DAYS_PER_WEEK
     lasts = panel.period.steps_to(end, np.datetime64(as_of)) + length * np.arange(horizon)

@@ -4,12 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from epivane.arrays import Dates, Floats, interpolated, lagged, take, weighted_mean
+from epivane.arrays import Dates, Floats, interpolated, lagged, latest_true, take, weighted_mean
 from epivane.forecasting.request import Schedule
 from epivane.models.history import History
 from epivane.models.prophet.account import Account
 from epivane.models.prophet.settings import TREND, WAVES
 from epivane.surveillance.findings import Kind
+
+# A region whose counts end longer ago than this has no trend that could be shown.
+_LONGEST_DELAY_WEEKS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,8 @@ class Slopes:
     """The change in `level` over a week."""
     growth: Floats
     """The same as a share: 1 is a doubling."""
+    of_counts: bool = True
+    """False for rates, which are not divided by a population again."""
 
     def of_regions(self, rows: list[int]) -> "Slopes":
         """Row -1 stands for a region of which nothing is known."""
@@ -66,7 +71,9 @@ def slopes_of(
 
     unknown = np.isnan(slope)
     stopped = history.repaired.flags[Kind.NOT_REPORTING].any(axis=1)
-    unknown[stopped, len(weeks) - medians.shape[1] - 1 :] = True
+    stopped |= history.behind > _LONGEST_DELAY_WEEKS * per_week
+    last_known = latest_true(np.isfinite(history.repaired.counts))[:, [-1]] + 1 - len(history.dates)
+    unknown |= stopped[:, None] & (periods[:, -1] + per_week > last_known)
     per_period = np.where(unknown, np.nan, 1 / schedule.period.per_week)[:, 1:-1]
     end, shown = history.dates[-1], periods[1:-1]
     return Slopes(
@@ -76,6 +83,7 @@ def slopes_of(
         level=totals[:, 1:-1] * per_period,
         slope=slope[:, 1:-1] * per_period,
         growth=np.where(unknown, np.nan, np.expm1(log_slope))[:, 1:-1],
+        of_counts=history.whole_numbers,
     )
 
 

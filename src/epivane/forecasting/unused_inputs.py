@@ -46,21 +46,31 @@ def missing_inputs(work: Work) -> Iterator[Finding]:
             f"No national holidays are known for {listed(lacking)}.",
             "None are modelled there; give --country, or the dates with --anomalies.",
         )
+    covariates = work.panel.covariates
+    bare = [row for row in work.shown_rows if all(c.of_region(row) is None for c in covariates)]
+    if covariates and bare:
+        seen = f"The covariates have nothing for {listed([locations[row] for row in bare])}."
+        yield Finding(Kind.LEFT_OUT, seen, "They are forecast without; spell the places alike.")
     if request.settings:
         yield from _unmet_settings(work, request.settings.name)
 
 
 def _unmet_settings(work: Work, name: str) -> Iterator[Finding]:
-    new, undated = [], set()
+    new, settled, dated = [], set(), set()
     for row in work.shown_rows:
         if (given := work.given[row]) is None:
             new.append(work.panel.locations[row])
         else:
-            undated |= {anomaly.kind for anomaly in given.anomalies}
-    undated -= {events.kind for own in work.history.surroundings for events in own.events}
+            settled |= {anomaly.kind for anomaly in given.anomalies}
+            dated |= {own.kind for own in work.history.surroundings[row].events if len(own.days)}
     if new:
         seen = f"{name} has no settings for {listed(new)}."
         yield Finding(Kind.ASSUMED, seen, "They were chosen afresh.")
-    if kinds := sorted(map(quoted, undated - {HOLIDAYS, AFTER_HOLIDAYS})):
+    known = {HOLIDAYS, AFTER_HOLIDAYS, *dated}
+    if kinds := sorted(map(quoted, settled - known)):
         seen = f"{name} has settings for {listed(kinds)}, but no such dates were given."
-        yield Finding(Kind.LEFT_OUT, seen, "They have no effect; add --covariates or --anomalies.")
+        done = f"They have no effect. Dates are known for {listed(sorted(map(quoted, known)), 12)}."
+        yield Finding(Kind.LEFT_OUT, seen, done)
+    if kinds := sorted(dated - settled):
+        seen = f"{name} has no settings for {listed(list(map(quoted, kinds)))}."
+        yield Finding(Kind.LEFT_OUT, seen, "Those dates are not used; leave out --settings.")

@@ -1,6 +1,6 @@
 """The one interface that every model has."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
 from epivane.arrays import Floats
@@ -31,10 +31,20 @@ class Model(Protocol):
         ...
 
 
+class UnsuitedError(Exception):
+    """A method does not apply to a region. The message is a sentence that says why."""
+
+
+@dataclass(frozen=True, eq=False)
+class Explained:
+    """A forecast, and by row of the history how it came about."""
+
+    quantiles: Floats
+    reasons: dict[int, str] = field(default_factory=dict)
+    """Why a region has none."""
+    accounts: dict[int, Account] = field(default_factory=dict)
+
+
 @runtime_checkable
 class ExplainingModel(Model, Protocol):
-    def explained(
-        self, history: History, windows: list[Window]
-    ) -> tuple[Floats, dict[int, Account]]:
-        """The forecast, and by row of the history how it came about."""
-        ...
+    def explained(self, history: History, windows: list[Window]) -> Explained: ...

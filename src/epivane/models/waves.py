@@ -12,6 +12,8 @@ from epivane.surveillance.calendar import Period
 # A turn counts once the level has moved this many times, plus some multiples of the weeks' usual
 # scatter around it, and by so many standard deviations of a week's count noise.
 _TURN_FACTOR, _TURN_SCATTERS, _TURN_SCORE = 1.5, 4, 5
+# Stray cases far below the highest week make no wave, nor does a ripple in the last wave's tail.
+_CUSHION_SHARE, _RIPPLE_SHARE = 0.001, 0.05
 _SMOOTHING_WEEKS = 0.75
 _SCATTER_WEEKS = 9
 _TOP = 0.9
@@ -40,13 +42,15 @@ def find_waves(cases: Floats, period: Period) -> tuple[Floats, list[Wave]]:
     if not len(known):
         return level, []
     first, last, week = int(known[0]), int(known[-1]), period.per_week
-    logs = _centred_logs(cases[first : last + 1], week)
+    totals = _centred_totals(cases[first : last + 1], week)
+    cushion = max(_CUSHION_SHARE * float(np.nanmax(totals)), 1.0)
+    logs = np.log1p(totals / cushion)
     smooth = _local_lines(logs, _SMOOTHING_WEEKS * week).clip(0)
-    level[first : last + 1] = np.expm1(smooth) / week
+    level[first : last + 1] = cushion * np.expm1(smooth) / week
     scatter = np.nan_to_num(trailing_mean(np.abs(logs - smooth), _SCATTER_WEEKS * week))
     # The lines overshoot at the two ends, where that must not make a turn.
-    seen = np.expm1(smooth.clip(np.nanmin(logs), np.nanmax(logs)))
-    starts, is_rising = _troughs(seen.tolist(), scatter.tolist())
+    seen = cushion * np.expm1(smooth.clip(np.nanmin(logs), np.nanmax(logs)))
+    starts, is_rising = _troughs(seen.tolist(), scatter.tolist(), cushion)
     waves = []
     for start, end in pairwise([*(first + start for start in starts), last]):
         peak, has_peaked = start + int(level[start : end + 1].argmax()), end < last or not is_rising
@@ -69,13 +73,13 @@ def cycle_of(rise: Floats, period: Period) -> tuple[float, int]:
     return float(cycle * period.days), min(max(round(order), 1), _HIGHEST_ORDER)
 
 
-def _centred_logs(cases: Floats, week: int) -> Floats:
-    """The log total of the week around each period; NaN where that week is not whole."""
-    logs: Floats = np.log1p(trailing_mean(interpolated(cases), week).clip(0) * week)
-    if len(logs) <= week:
-        return logs
-    logs[: week - 1] = np.nan
-    return lagged(logs, -(week // 2))
+def _centred_totals(cases: Floats, week: int) -> Floats:
+    """The total of the week around each period; NaN where that week is not whole."""
+    totals: Floats = trailing_mean(interpolated(cases), week).clip(0) * week
+    if len(totals) <= week:
+        return totals
+    totals[: week - 1] = np.nan
+    return lagged(totals, -(week // 2))
 
 
 def _local_lines(values: Floats, width: float) -> Floats:
@@ -94,14 +98,14 @@ def _local_lines(values: Floats, width: float) -> Floats:
     return (inertia * total - lever * tilt) / (inertia * weight - lever**2)
 
 
-def _troughs(weekly: list[float], scatter: list[float]) -> tuple[list[int], bool]:
+def _troughs(weekly: list[float], scatter: list[float], cushion: float) -> tuple[list[int], bool]:
     """Where waves start, and whether the last is still rising."""
 
     def clearly_above(high: int, low: int) -> bool:
         factor = _TURN_FACTOR * math.exp(_TURN_SCATTERS * scatter[max(high, low)])
         # Twice the square root of a Poisson count has a standard deviation of 1.
         score = 2 * (math.sqrt(weekly[high]) - math.sqrt(weekly[low]))
-        return weekly[high] > factor * weekly[low] and score > _TURN_SCORE
+        return weekly[high] + cushion > factor * (weekly[low] + cushion) and score > _TURN_SCORE
 
     starts: list[int] = []
     low = high = 0
@@ -109,7 +113,7 @@ def _troughs(weekly: list[float], scatter: list[float]) -> tuple[list[int], bool
     for now, total in enumerate(weekly):
         low = now if total <= weekly[low] else low
         high = now if total > weekly[high] else high
-        if rising is not True and clearly_above(now, low):
+        if not rising and total >= _RIPPLE_SHARE * weekly[high] and clearly_above(now, low):
             starts.append(low)
             rising, high = True, now
         elif rising is not False and clearly_above(high, now):

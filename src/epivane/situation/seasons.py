@@ -6,14 +6,16 @@ import numpy as np
 from scipy.special import stdtrit
 
 from epivane.arrays import Dates, Floats, Ints, weighted_mean
-from epivane.surveillance.calendar import DAYS_PER_WEEK, Period, weekdays
+from epivane.surveillance.calendar import DAYS_PER_WEEK, DAYS_PER_YEAR, Period, weekdays
 
 _LONGEST_TRIAL = {Period.DAY: 42, Period.WEEK: 60, Period.MONTH: 24}
 # The centred mean costs one cycle, and it takes two more to see that anything repeats.
 _FEWEST_CYCLES = 3
 # A period stands out if its share is this many times its neighbours', and its amplitude this many
 # standard errors.
-_JUMP, _CLEAR_SCORE = 1.5, 7
+_JUMP, _CLEAR_SCORE, _CYCLES_TO_STAND_OUT = 1.5, 7, 5
+# A yearly cycle is too smooth for a jump. It shows as this correlation with the year before.
+_ALIKE_YEARS = 0.5
 RECENT_WEEKS = 26
 """Reporting habits change, so the weekday pattern is that of the latest weeks."""
 _FEWEST_WEEKS = 3
@@ -25,7 +27,7 @@ class SeasonalShares:
     shares: Floats
     """The range of the mean cycle of that period, over the range of the series."""
     standing_out: int | None
-    """The shortest period at which the share jumps."""
+    """The shortest period at which the share jumps, or else a year if years are alike."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,8 @@ def seasonal_shares(counts: Floats, period: Period) -> SeasonalShares:
     amplitudes, errors = np.array([_amplitude(counts, int(trial)) for trial in periods]).T
     around = np.pad(amplitudes, 1, mode="reflect")
     jumps = amplitudes > np.fmax(_JUMP * np.fmax(around[:-2], around[2:]), _CLEAR_SCORE * errors)
-    standing_out = int(periods[jumps.argmax()]) if jumps.any() else None
+    jumps &= periods * _CYCLES_TO_STAND_OUT <= np.isfinite(counts).sum()
+    standing_out = int(periods[jumps.argmax()]) if jumps.any() else _yearly(counts, period)
     return SeasonalShares(periods, amplitudes / extent, standing_out)
 
 
@@ -64,6 +67,16 @@ def weekday_profile(dates: Dates, counts: Floats) -> WeekdayProfile | None:
     squares = np.bincount(weekday, (counts - factor[weekday] * level) ** 2)
     reach = stdtrit(weeks - 1, 0.975) * np.sqrt(squares * weeks / (weeks - 1)) / expected
     return WeekdayProfile(factor, (factor - reach).clip(0), factor + reach)
+
+
+def _yearly(counts: Floats, period: Period) -> int | None:
+    year = round(DAYS_PER_YEAR / period.days)
+    if period is Period.DAY or np.isfinite(counts).sum() < _FEWEST_CYCLES * year:
+        return None
+    logs = np.log1p(counts.clip(0))
+    logs -= np.nanmean(logs)
+    half, whole = (np.nanmean(logs[lag:] * logs[:-lag]) for lag in (year // 2, year))
+    return year if half < 0 and whole > _ALIKE_YEARS * np.nanvar(logs) else None
 
 
 def _amplitude(counts: Floats, trial: int) -> tuple[float, float]:

@@ -191,3 +191,35 @@ def test_ukraine_beats_the_published_error_in_the_latest_windows(data):
         forecast = medians(epivane.forecast(panel, len(truth), model="prophet", as_of=first))[0]
         errors.append(100 * np.abs(forecast - truth).sum() / truth.sum())
     assert np.mean(errors) < windows["published_prophet_error_pct"].mean()
+
+
+@pytest.mark.parametrize("weekly", [False, True])
+def test_weekdays_that_have_no_rows_stay_near_the_others(weekly):
+    counts = poisson(np.linspace(4000, 8000, 138) * np.resize(WEEK, 138))
+    counts[5::7] = counts[6::7] = np.nan
+    result = prophet(counts, weekly=weekly)
+    assert set(result.to_polars()["model"]) == {"prophet"}
+    np.testing.assert_allclose(medians(result), 9300 * 7**weekly, rtol=0.2)
+    assert "too few" not in repr(result)
+
+
+def test_a_new_outbreaks_growth_is_not_taken_for_a_weekday_pattern():
+    result = prophet(np.r_[np.zeros(90), 2.0 ** np.arange(10)])
+    assert set(result.to_polars()["model"]) == {"growth"}
+    assert "21 recent days with cases" in result._forecast.regions[0].note
+
+
+@pytest.mark.parametrize(("country", "day"), [("Peru", "2020-04-01"), ("Ukraine", "2023-01-20")])
+def test_wild_real_counts_give_a_week_near_the_last(data, country, day):
+    file = data / "jhu/time_series_covid19_confirmed_global.csv"
+    panel = epivane.read(file, where={"Country/Region": country}, as_of=day)
+    outlook = epivane.forecast(panel, model="prophet")._forecast.regions[0].outlook
+    assert 0.5 < at(outlook.expected, 0.5) / panel.counts[0, -7:].sum() < 4
+    assert at(outlook.expected, 0.975) < 100 * outlook.latest
+
+
+def test_a_forecast_beyond_the_population_is_pointed_out():
+    counts = table(poisson(10 * 1.08 ** np.arange(60))).with_columns(population=1_000_000)
+    options = {"model": "prophet", "form": "log", "damping": 1, "folds": 0}
+    assert "more than the population" in str(epivane.forecast(counts, 120, **options).findings)
+    assert "more than the population" not in str(epivane.forecast(counts, 14, **options).findings)

@@ -120,3 +120,8 @@ def test_a_total_of_parts_that_are_not_all_there_is_found_by_its_name():
     places = (Place(), Place(country="IT"), Place(country="PE"), Place(country="ZA"), Place())
     panel = replace(panel_of([[400], [50], [30], [20], [900]]), locations=names, places=places)
     assert total_regions(panel).tolist() == [True, False, False, False, True]
+
+
+def test_a_pause_in_wild_early_growth_is_not_filled_far_above_any_day():
+    counts = [0] * 20 + [1, 0, 5, 1, 4, 0, 4, 13, 10, 5, 43, 31, 28, 89, 0, 84, 45, 32, 21, 64, 100]
+    assert np.nanmax(repair(panel_of(counts)).counts) <= 1.5 * 100

@@ -4,22 +4,23 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from epivane.arrays import Floats, lagged, take
+from epivane.arrays import Floats, interpolated, lagged, take, trailing_mean
 from epivane.models.history import History
 from epivane.models.levels import LEVELS
 from epivane.models.prophet.account import Account, Search
 from epivane.models.prophet.columns import Series
-from epivane.models.prophet.fitter import Fitter
-from epivane.models.prophet.folds import FEWEST_PERIODS, Folds
+from epivane.models.prophet.fitter import Fit, Fitter
+from epivane.models.prophet.folds import Folds
 from epivane.models.prophet.paths import PATHS, as_reported, count_paths
 from epivane.models.prophet.plan import starting_values, steps_from
 from epivane.models.prophet.search import search
 from epivane.models.prophet.settings import Settings
+from epivane.models.prophet.suitability import check_series, follows_counts
 from epivane.models.prophet.tuning import Tuning
-from epivane.models.protocol import Window
+from epivane.models.protocol import Explained, UnsuitedError, Window
 from epivane.models.weekdays import weekday_pattern
 from epivane.models.weekly_model import CHANCE_OF_STAYING_SILENT
-from epivane.surveillance.calendar import Period, to_date
+from epivane.surveillance.calendar import DAYS_PER_WEEK, Period, to_date
 from epivane.surveillance.events import Events
 
 # The days around an anomaly whose dips and catching up are for the model to learn, not to repair.
@@ -34,46 +35,56 @@ class Prophet:
     """By row of the history: settings to use without a search."""
 
     def forecast(self, history: History, windows: list[Window]) -> Floats:
-        return self.explained(history, windows)[0]
+        return self.explained(history, windows).quantiles
 
-    def explained(
-        self, history: History, windows: list[Window]
-    ) -> tuple[Floats, dict[int, Account]]:
-        quantiles = np.full((len(history.behind), len(windows), len(LEVELS)), np.nan)
-        ahead, accounts = max(window.last for window in windows), {}
-        is_daily = history.period is Period.DAY
-        habits = weekday_pattern(history).silence if is_daily else np.zeros((len(quantiles), 1))
-        for region in np.flatnonzero(history.observed >= FEWEST_PERIODS[history.period]).tolist():
+    def explained(self, history: History, windows: list[Window]) -> Explained:
+        explained = Explained(np.full((len(history.behind), len(windows), len(LEVELS)), np.nan))
+        ahead, is_daily = max(window.last for window in windows), history.period is Period.DAY
+        habits = (
+            weekday_pattern(history).silence if is_daily else np.zeros((len(history.behind), 1))
+        )
+        for region in range(len(history.behind)):
             series = series_of(history, region, ahead, self.tuning.holidays)
-            settings, found = self._settings(series, region)
-            fit = Fitter(series).fit(settings)
+            try:
+                fit, found = self._fit(series, region)
+            except UnsuitedError as reason:
+                explained.reasons[region] = str(reason)
+                continue
             # Every region gets the same draws, so that none depends on which others are forecast.
             random = np.random.default_rng(self.seed)
             paths = count_paths(series, fit, random)
             paths = as_reported(paths, _silence(history, region, habits, ahead, paths), random)
             paths[: round(CHANCE_OF_STAYING_SILENT * PATHS) * int(history.has_stopped[region])] = 0
             curve = np.pad(fit.counts().clip(0), (fit.first, 0))
-            quantiles[region] = _totals(history, region, curve, paths, windows)
+            explained.quantiles[region] = (
+                _totals(history, region, curve, paths, windows) * history.unit
+            )
             values = np.pad(series.values[fit.first :], (0, ahead), constant_values=np.nan)
-            accounts[region] = Account(
-                settings=settings,
+            explained.accounts[region] = Account(
+                settings=fit.settings,
                 search=found,
                 period=history.period,
                 dates=series.days[fit.first :].astype("datetime64[D]"),
                 values=values * history.unit,
                 components={name: part * history.unit for name, part in fit.components().items()},
             )
-        return quantiles * history.unit, accounts
+        return explained
 
-    def _settings(self, series: Series, region: int) -> tuple[Settings, Search | None]:
-        if region in self.given:
-            return self.given[region], None
-        start, folds = starting_values(series, self.tuning), Folds(series, self.tuning.folds)
-        # The plain lowest error of a lone fold is taken only when that was asked for.
-        if len(folds.cuts) < (1 if self.tuning.folds == 1 else 2):
-            return start, None
-        found = search(start, steps_from(start, series, self.tuning), folds, series.period)
-        return found.chosen, found
+    def _fit(self, series: Series, region: int) -> tuple[Fit, Search | None]:
+        check_series(series)
+        found = None
+        if (settings := self.given.get(region)) is None:
+            settings, folds = starting_values(series, self.tuning), Folds(series, self.tuning.folds)
+            # The plain lowest error of a lone fold is taken only when that was asked for.
+            if len(folds.cuts) >= (1 if self.tuning.folds == 1 else 2):
+                found = search(
+                    settings, steps_from(settings, series, self.tuning), folds, series.period
+                )
+                settings = found.chosen
+        fit = Fitter(series).fit(settings)
+        if not follows_counts(series, fit):
+            raise UnsuitedError("Prophet's curve strays too far from the latest counts.")
+        return fit, found
 
 
 def series_of(history: History, region: int, ahead: int, holidays: bool = True) -> Series:
@@ -85,6 +96,8 @@ def series_of(history: History, region: int, ahead: int, holidays: bool = True) 
     events = (*(surroundings.holidays(*years) if holidays else ()), *surroundings.events)
     events = tuple(kind for kind in events if len(kind.days))
     values = _with_own_dips(history, region, events) / history.unit
+    if history.period is Period.DAY:
+        values = _with_every_weekday(values)
     return Series(dates.astype(np.int64), values, history.period, events)
 
 
@@ -98,6 +111,17 @@ def _with_own_dips(history: History, region: int, events: tuple[Events, ...]) ->
     silent = repaired.silent[region]
     own_report = ~silent & (lagged(silent * 1.0, 1) != 1) & np.isfinite(counts)
     return np.where(is_near & own_report, repaired.arrivals[region].clip(0), counts)
+
+
+def _with_every_weekday(values: Floats) -> Floats:
+    """Nothing would hold the weekly season on weekdays that have no rows, so they get the mean."""
+    missing = np.isnan(values)
+    twice = missing & (
+        (lagged(missing * 1.0, DAYS_PER_WEEK) + lagged(missing * 1.0, -DAYS_PER_WEEK)) != 0
+    )
+    means = lagged(trailing_mean(values, DAYS_PER_WEEK), -(DAYS_PER_WEEK // 2))
+    means = np.where(np.isnan(means), trailing_mean(values, DAYS_PER_WEEK), means)
+    return np.where(twice & np.isfinite(interpolated(values)), means, values)
 
 
 def _silence(history: History, region: int, habits: Floats, ahead: int, paths: Floats) -> Floats:

@@ -30,7 +30,7 @@ _CYCLE_MULTIPLES = (1.0, 0.8, 1.25, 1.6)
 _DAILY_MEMORIES, _OTHER_MEMORIES = (56, 112, 168, 252), (26, 52, 104, 156)
 _MOST_CHANGEPOINTS = 52
 # Least squares on counts overlooks a level that is below this share of a recent peak.
-_OVERLOOKED_SHARE = 0.1
+_OVERLOOKED_SHARE, _FORM_DAYS = 0.1, 14
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def starting_values(series: Series, tuning: Tuning) -> Settings:
     memory = _memories(series.period)[1]
     level, waves = find_waves(series.values, series.period)
     recent = level[np.isfinite(level)][-memory:]
-    on_counts = is_daily and recent[-1] > _OVERLOOKED_SHARE * recent.max()
+    on_counts = is_daily and recent[-_FORM_DAYS:].min() > _OVERLOOKED_SHARE * recent.max()
     seasonalities = [_WEEKLY, _SHORT] if is_daily else []
     if cycle := next((wave.cycle for wave in reversed(waves) if wave.cycle), None):
         seasonalities.append(Seasonality(WAVES, *cycle, _WEAK[0]))

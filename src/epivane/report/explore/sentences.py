@@ -17,6 +17,8 @@ ASSOCIATIONS = "These are associations, not causes: restrictions often tighten b
 SMALLEST_SKILL = 0.1
 """Covariates that explain less than this of growth at other times are not worth a headline."""
 _CLEAR_DIRECTION = 0.5
+# A cycle in fewer than this share of the regions may be chance.
+_COMMON_SHARE = 0.2
 
 
 def exploration_headlines(exploration: Exploration) -> list[str]:
@@ -54,22 +56,30 @@ def strongest(drivers: Drivers) -> str:
 def _of_all(exploration: Exploration) -> Iterator[str]:
     regions = [region for region in exploration.regions if not region.is_total]
     regions, period = regions or list(exploration.regions), exploration.panel.period
-    climbing = sum(not region.waves[-1].has_peaked for region in regions if region.waves)
+    with_waves = [region for region in regions if region.waves]
+    climbing = sum(not region.waves[-1].has_peaked for region in with_waves)
     every = counted(len(regions), "region")
-    yield f"In {climbing:,} of {every}, the latest wave has not clearly peaked."
-    waves = median_low(len(region.waves) for region in regions)
-    yield f"The typical region has had {counted(waves, 'wave')}."
-    if cycles := Counter(filter(None, (region.seasons.standing_out for region in regions))):
-        length, number = cycles.most_common(1)[0]
-        yield f"Counts repeat every {counted(length, period)} in {counted(number, 'region')}."
+    if not with_waves:
+        yield f"None of the {every} shows a clear wave."
+    elif climbing:
+        yield f"A wave has yet to peak in {climbing:,} of {every}."
+    else:
+        yield "Every region’s latest wave has peaked."
+    if waves := median_low(len(region.waves) for region in regions):
+        yield f"The typical region has had {counted(waves, 'wave')}."
+    cycles = Counter(filter(None, (region.seasons.standing_out for region in regions)))
+    for length, number in cycles.most_common(1):
+        if number >= _COMMON_SHARE * len(regions):
+            yield f"Counts repeat every {counted(length, period)} in {counted(number, 'region')}."
     if exploration.panel.covariates:
         studied = [region.drivers for region in regions if region.drivers]
         leaders = Counter(strongest(own) for own in studied if own.skill >= SMALLEST_SKILL)
-        most = f", most often led by {leaders.most_common(1)[0][0]}" if leaders else ""
-        yield (
-            f"Of {counted(len(studied), 'region')} with enough covariates, they foretell growth "
-            f"at other times in {leaders.total():,}{most}."
-        )
+        where = f"{counted(len(studied), 'region')} where they could be judged"
+        if leaders:
+            most = f"most often {leaders.most_common(1)[0][0]}"
+            yield f"The covariates help foretell growth in {leaders.total():,} of {where}, {most}."
+        else:
+            yield f"The covariates foretell growth in none of the {where}."
 
 
 def _waves(exploration: Exploration, region: RegionExploration) -> str:
@@ -101,13 +111,14 @@ def _weekdays(region: RegionExploration) -> str:
     if (profile := region.weekdays) is None:
         return "There are too few weeks with counts to show a weekday pattern."
     high, low = int(profile.factor.argmax()), int(profile.factor.argmin())
-    if profile.lower[high] <= profile.upper[low]:
+    clear = [
+        f"{word} on {WEEKDAYS[day].title()}s ({formats.change(profile.factor[day] - 1)})"
+        for word, day in (("highest", high), ("lowest", low))
+        if not profile.lower[day] <= 1 <= profile.upper[day]
+    ]
+    if not clear or profile.lower[high] <= profile.upper[low]:
         return "No weekday clearly differs from the others."
-    most, least = (
-        f"{WEEKDAYS[day].title()}s ({formats.change(profile.factor[day] - 1)})"
-        for day in (high, low)
-    )
-    return f"Beside the mean day, reports are highest on {most} and lowest on {least}."
+    return f"Beside the mean day, reports are {' and '.join(clear)}."
 
 
 def _drivers(region: RegionExploration, period: Period) -> str:

@@ -129,16 +129,16 @@ def _spread(views: Sequence[RegionView], forecast: Forecast) -> Sentence:
     return Sentence(f"{_opening(forecast.measure)} are likely to {way} in {where}{rest}.")
 
 
+def _is_recent(view: RegionView, forecast: Forecast) -> bool:
+    """Regions that skip weekends are a few days behind, and still count."""
+    behind = to_date(forecast.history_dates[-1]) - (view.known_until or date.min)
+    return view.trend is not Trend.NOT_REPORTING and behind.days < DAYS_PER_WEEK
+
+
 def _together(views: Sequence[RegionView], forecast: Forecast) -> Sentence | None:
     """Observed counts add up; quantiles do not, so no forecast of the sum is given."""
     last = to_date(forecast.history_dates[-1])
-    # Regions that skip weekends are a few days behind, and still belong in the sum.
-    current = [
-        view
-        for view in views
-        if view.trend is not Trend.NOT_REPORTING
-        and (last - (view.known_until or date.min)).days < DAYS_PER_WEEK
-    ]
+    current = [view for view in views if _is_recent(view, forecast)]
     known = [view for view in current if math.isfinite(view.latest + view.previous)]
     if len(known) < 2:
         return None
@@ -158,7 +158,7 @@ def _fastest(views: Sequence[RegionView], forecast: Forecast) -> Sentence | None
     """The steepest expected rises or, if there is none, falls."""
     rising = [view for view in views if view.trend in RISES]
     moving = rising or [view for view in views if view.trend in FALLS]
-    moving = [view for view in moving if math.isfinite(view.latest)]
+    moving = [view for view in moving if math.isfinite(view.latest) and _is_recent(view, forecast)]
     if not moving or len(views) < 2:
         return None
     way = "rise" if rising else "fall"

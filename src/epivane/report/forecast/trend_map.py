@@ -27,7 +27,9 @@ def map_sections(forecast: Forecast, views: Sequence[RegionView]) -> list[Sectio
     unplaced.sort(key=lambda mention: mention.name.casefold())
     places = np.array([(view.region.place.lat, view.region.place.lon) for view in placed])
     outlines = basemap(*places.T) if placed else None
-    has_populations = any(view.region.place.population for view in placed)
+    has_populations = forecast.slopes.of_counts and any(
+        view.region.place.population for view in placed
+    )
     body = render(
         "forecast_map.html",
         outlines=outlines,
@@ -57,8 +59,7 @@ def _figures(forecast: Forecast, placed: Sequence[RegionView]) -> dict[str, obje
     )
     weeks = slice(first, first + room)
     # A percentage of a few cases is mostly noise. Rates have no such limit.
-    is_rate = any((view.region.reported % 1 > 0).any() for view in placed)
-    is_large = is_rate | (slopes.level * forecast.period.per_week >= SMALLEST_BASE)
+    is_large = slopes.level * forecast.period.per_week >= SMALLEST_BASE * slopes.of_counts
     growth = np.where(is_large, slopes.growth, np.nan)
     spans = zip(map(to_date, slopes.first_days), map(to_date, slopes.last_days), strict=True)
     return {
@@ -73,7 +74,7 @@ def _figures(forecast: Forecast, placed: Sequence[RegionView]) -> dict[str, obje
             {
                 "location": view.region.location,
                 "name": view.mention.name,
-                "population": view.region.place.population,
+                "population": view.region.place.population if slopes.of_counts else None,
                 "level": compact(slopes.level[rows[view.region], weeks]),
                 "slope": compact(slopes.slope[rows[view.region], weeks]),
                 "growth": compact(growth[rows[view.region], weeks]),

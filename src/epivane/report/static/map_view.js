@@ -8,7 +8,7 @@ epivane.svg = (tag, attributes = {}, ...children) => {
   return element;
 };
 
-/** `redraw` gets `{ place, width, height }`, where `place` turns [x, y] of the outlines into pixels. */
+/** `redraw` gets `{ place, width, height, zoom }`, where `place` turns [x, y] of the outlines into pixels. */
 epivane.mapView = (container, { points, bounds: [left, top, right, bottom], leastSpan }, redraw) => {
   const SURROUND = 1.3;
   const ZOOM_STEP = 1.8;
@@ -25,6 +25,7 @@ epivane.mapView = (container, { points, bounds: [left, top, right, bottom], leas
   const within = (value, low, high) => (low > high ? (low + high) / 2 : Math.min(Math.max(value, low), high));
 
   function update() {
+    if (!container.clientWidth || !container.clientHeight) return;
     ({ clientWidth: width, clientHeight: height } = container);
     const fit = Math.min(width / Math.max(spanX, leastSpan), height / Math.max(spanY, leastSpan / 2));
     zoom = within(zoom, Math.min(width / (right - left) / fit, 1), CLOSEST_ZOOM);
@@ -37,7 +38,7 @@ epivane.mapView = (container, { points, bounds: [left, top, right, bottom], leas
     svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
     svg.querySelector(".outlines").setAttribute("transform", `translate(${place([0, 0])}) scale(${scale})`);
     container.classList.toggle("zoomed", zoom > 1);
-    redraw({ place, width, height });
+    redraw({ place, width, height, zoom });
   }
 
   function zoomBy(factor, event) {

@@ -60,7 +60,7 @@
       const [title, values] = effects[position];
       name.textContent = chart.ariaLabel = title;
       const area = { type: "area", color: colour("accent-mid"), line: { color: colour("accent"), strokeWidth: 1 } };
-      const spec = overTime(times, [[values, area]], { tickCount: 2, dated: position === effects.length - 1 });
+      const spec = overTime(times, [[values, area]], { tickCount: 3, dated: position === effects.length - 1 });
       draw(spec, (index) => [epivane.day(times[index]), [title, count(values[index])]]);
     });
     byId("prophet-slight").textContent = slight;

@@ -2,7 +2,9 @@
 "use strict";
 
 {
-  const SMALLEST_RADIUS = 2.2;
+  const [SMALLEST_RADIUS, LARGEST_RADIUS] = [2.2, 29];
+  // Circles shrink until they cover no more than this share of the map, and grow with the zoom.
+  const MOST_COVERED = 0.03;
   const MOST_LABELS = 45;
   const LABEL_LETTER_PIXELS = 6;
   const MOST_RANKED = 8;
@@ -35,11 +37,20 @@
       return [name, sizes[Math.ceil((sizes.length - 1) * SCALE_QUANTILE[name])] ?? 1];
     }),
   );
+  const share = (value, name) => Math.min(Math.abs(value) / tops[name], 1);
+  // The area of the fullest week's circles, counted in circles of the largest size.
+  const areas = Object.fromEntries(
+    Object.entries(UNITS).map(([name, unit]) => {
+      const area = (week) => regions.reduce((sum, region) => sum + share(unit.of(region, week), name), 0);
+      return [name, Math.max(...map.weeks.map((_, week) => area(week)), 1)];
+    }),
+  );
   let view;
 
   function radius(value) {
-    const largest = Math.min(Math.max(view.width / 34, 15), 29) * Math.min((200 / regions.length) ** 0.25, 1);
-    return Math.max(largest * Math.sqrt(Math.min(Math.abs(value) / tops[unitName()], 1)), SMALLEST_RADIUS);
+    const room = (MOST_COVERED * view.width * view.height * view.zoom) / Math.PI / areas[unitName()];
+    const largest = Math.min(Math.sqrt(room), view.width / 24, LARGEST_RADIUS);
+    return Math.max(largest * Math.sqrt(share(value, unitName())), SMALLEST_RADIUS);
   }
 
   function drawCircles() {

@@ -60,8 +60,11 @@ def country_names() -> list[str]:
 
 
 def as_countries(labels: Sequence[str]) -> dict[str, str]:
-    """Each label's country code, if the labels are countries rather than something else."""
-    found = _matches(list(labels), countries())
+    """The country code of each label that is a country. Short codes count only if most are."""
+    register = countries()
+    names = [label for label in labels if not _CODE.fullmatch(label)]
+    found = {name: entry for name in names if (entry := register.by_name.get(name_key(name)))}
+    found |= _matches(list(labels), register)
     is_clear = len(found) >= len(_matches(list(labels), us_states()))
     return {label: entry.country for label, entry in found.items()} if is_clear else {}
 

@@ -71,8 +71,10 @@ def _rows(panel: Panel, found: Covariates, name: str) -> tuple[Ints, list[Findin
     if len(found.locations) == 1 and not any(place.country for place in panel.places):
         seen = f"{name} is for {theirs}, and the counts do not say which country they are from."
         return everywhere, [Finding(Kind.ASSUMED, seen, "Its values are used for every region.")]
+    remedy = "give a file that has their country"
+    if not any(place.country for place in panel.places):
+        remedy = "say with --country which country the regions are in"
     raise InputError(
         f"{name} is for {theirs}, but the counts are for "
-        f"{listed(list(map(quoted, panel.locations)), 3)}; spell the places alike, or say with "
-        "--country which country the regions are in."
+        f"{listed(list(map(quoted, panel.locations)), 3)}; spell the places alike, or {remedy}."
     )

@@ -14,7 +14,7 @@ from epivane.surveillance.reading.notes import Notes
 from epivane.surveillance.reading.selection import describe_format
 from epivane.tables import Table
 from epivane.tables.dates import NO_DATE, looks_like_date, read_dates
-from epivane.tables.table import as_text, quoted
+from epivane.tables.table import as_text, folded, quoted
 from epivane.wording import counted, listed
 
 _COLUMNS = {
@@ -58,7 +58,7 @@ def with_own_dates(panel: Panel, table: Table, day_first: bool | None) -> Panel:
     concerned = _concerned(panel, table, labels, notes)
     distinct, of_region = np.unique(concerned, axis=0, return_inverse=True)
     by_labels = [events(labels_that_apply[label]) for labels_that_apply in distinct]
-    notes.say("Anomalies", f"{counted(len(days), 'day')} of {counted(len(kinds), 'kind')}")
+    notes.say("Anomalies", f"{counted(len(days), 'day')} of {listed(list(map(quoted, kinds)), 12)}")
     if columns["known_from"] is None:
         notes.say("Anomalies", "all taken as known in advance, as there is no column 'known_from'")
     return replace(
@@ -127,7 +127,9 @@ def _labels(table: Table, column: str | None) -> tuple[list[str], Ints]:
 
 
 def _kinds(table: Table, column: str | None, notes: Notes) -> tuple[list[str], Ints]:
-    labels, codes = _labels(table, column)
+    spellings, codes = _labels(table, column)
+    distinct, position = np.unique([folded(label) for label in spellings], return_inverse=True)
+    labels, codes = distinct.tolist(), position[codes]
     if len(labels) > _MOST_KINDS:
         notes.assumed(
             f"{table.name} names {len(labels):,} kinds of date, too many to learn apart.",

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from epivane.arrays import Floats, Mask, lagged, median_of_known, trailing_mean
+from epivane.arrays import Floats, Mask, lagged, median_of_known, trailing_max, trailing_mean
 from epivane.surveillance.calendar import DAYS_PER_WEEK
 
 # A dip is below this share of what was expected, and this many times the region's usual miss.
 _DEEPEST_USUAL_SHARE = 0.65
 _TIMES_USUAL_MISS = 4.5
 _SMALLEST_EXPECTED = 40
+_TIMES_HIGHEST_DAY = 1.5
 _NOISE_DAYS = 42
 _CATCH_UP_DAYS = 3
 
@@ -23,6 +24,9 @@ def fill_dips(counts: Floats, silent: Mask) -> tuple[Floats, Mask]:
     expected = np.minimum(
         lagged(logs, DAYS_PER_WEEK) + growth, lagged(logs, 2 * DAYS_PER_WEEK) + 2 * growth
     )
+    # Early growth is too wild to go on from: no day is expected far above the last week's highest.
+    highest = lagged(trailing_max(counts, DAYS_PER_WEEK), 1)
+    expected = np.minimum(expected, np.log1p(_TIMES_HIGHEST_DAY * highest))
     usual_miss = lagged(trailing_mean(np.abs(weekly - growth).clip(max=1), _NOISE_DAYS), 1)
     depth = np.maximum(-np.log(_DEEPEST_USUAL_SHARE), _TIMES_USUAL_MISS * usual_miss)
     dips: Mask = (expected - logs > depth) & (expected > np.log(_SMALLEST_EXPECTED))
