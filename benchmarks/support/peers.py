@@ -1,5 +1,6 @@
 """Other people's methods, each given one series with no gaps."""
 
+import logging
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,7 +11,6 @@ import numpy as np
 from epivane.arrays import Dates, Floats
 from epivane.models.levels import LEVELS, MEDIAN
 from epivane.surveillance.calendar import DAYS_PER_WEEK, Period
-from support.prophet_library import quiet_prophet
 
 PROPHET_WEEKS = 30
 ETS_DAYS = 180
@@ -61,6 +61,14 @@ def _prophet_on_logs(series: Series, steps: int) -> Floats:
     model, future = _fit_prophet(series, series.logs, steps)
     np.random.seed(0)  # noqa: NPY002 (Prophet draws from the global generator)
     return _counts(np.quantile(model.predictive_samples(future)["yhat"], LEVELS, axis=1).T)
+
+
+def quiet_prophet(**options: Any) -> Any:
+    for name in ("cmdstanpy", "prophet", "prophet.plot"):
+        logging.getLogger(name).disabled = True
+    from prophet import Prophet
+
+    return Prophet(**options)
 
 
 def _fit_prophet(series: Series, values: Floats, steps: int) -> tuple[Any, Any]:

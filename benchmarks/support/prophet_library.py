@@ -1,6 +1,5 @@
 """The Prophet library, set up with one of our `Settings`."""
 
-import logging
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,7 @@ from epivane.models.prophet.columns import Series
 from epivane.models.prophet.fitter import damped
 from epivane.models.prophet.folds import Forecaster
 from epivane.models.prophet.settings import Form, Settings
-
-
-def quiet_prophet(**options: Any) -> Any:
-    for name in ("cmdstanpy", "prophet", "prophet.plot"):
-        logging.getLogger(name).disabled = True
-    from prophet import Prophet
-
-    return Prophet(**options)
+from support.peers import quiet_prophet
 
 
 def library_fit(series: Series, settings: Settings) -> Any:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from epivane.api.hubverse import HubSubmission, submission
     from epivane.api.read import read
     from epivane.api.score import ScoreResult, score
+    from epivane.api.situation import SituationResult, situation_report
     from epivane.surveillance.panel import Panel
 
 __all__ = [
@@ -25,11 +26,13 @@ __all__ = [
     "InputError",
     "Panel",
     "ScoreResult",
+    "SituationResult",
     "backtest",
     "explore",
     "forecast",
     "read",
     "score",
+    "situation_report",
     "submission",
 ]
 
@@ -41,11 +44,13 @@ _HOMES = {
     "HubSubmission": "epivane.api.hubverse",
     "Panel": "epivane.surveillance.panel",
     "ScoreResult": "epivane.api.score",
+    "SituationResult": "epivane.api.situation",
     "backtest": "epivane.api.backtest",
     "explore": "epivane.api.explore",
     "forecast": "epivane.api.forecast",
     "read": "epivane.api.read",
     "score": "epivane.api.score",
+    "situation_report": "epivane.api.situation",
     "submission": "epivane.api.hubverse",
 }
 

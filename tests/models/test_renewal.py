@@ -1,18 +1,19 @@
 import numpy as np
 import pytest
 
-from epivane.models.renewal import generation_interval, project, reproduction_number
+from epivane.models.generation import gamma_interval
+from epivane.models.renewal import project, reproduction_number
 
 
 def test_the_generation_interval_has_its_stated_mean():
-    interval = generation_interval()
+    interval = gamma_interval(4.5, 2.5)
     assert interval.sum() == pytest.approx(1)
     assert interval @ np.arange(1, 15) == pytest.approx(4.5, abs=0.1)
 
 
 @pytest.mark.parametrize("growth_rate", [-0.08, 0, 0.12])
 def test_r_matches_the_euler_lotka_equation(growth_rate):
-    expected = 1 / (generation_interval() @ np.exp(-growth_rate * np.arange(1, 15)))
+    expected = 1 / (gamma_interval(4.5, 2.5) @ np.exp(-growth_rate * np.arange(1, 15)))
     daily = 1e6 * np.exp(growth_rate * np.arange(21))
     assert reproduction_number(daily) == pytest.approx(expected, rel=1e-4)
 

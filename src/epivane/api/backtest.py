@@ -88,6 +88,7 @@ def backtest(
     form: str | None = None,
     damping: float | None = None,
     holidays: bool = True,
+    precedents: Iterable[str] | str | None = None,
 ) -> BacktestResult:
     """Forecast from past days, each from what was known then, and score against what followed.
 
@@ -116,6 +117,7 @@ def backtest(
         seed=seed,
         tuning=Tuning(folds, form, damping, holidays),
         settings=as_settings(settings),
+        precedents=as_names(precedents),
     )
     choice = OriginChoice(
         as_dates(origins, "origins"),

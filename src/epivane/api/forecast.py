@@ -155,6 +155,7 @@ def forecast(
     form: str | None = None,
     damping: float | None = None,
     holidays: bool = True,
+    precedents: Iterable[str] | str | None = None,
 ) -> ForecastResult:
     """Forecast every region.
 
@@ -177,6 +178,7 @@ def forecast(
         form: "log", "multiplicative" or "additive"; by default it is searched.
         damping: The share of the trend's slope that is left after a week; by default searched.
         holidays: Whether to model national holidays.
+        precedents: For `precedent`: the regions whose waves to follow; by default the most alike.
 
     Raises:
         InputError: An argument does not fit the data. The message names the remedy.
@@ -191,6 +193,7 @@ def forecast(
         seed=seed,
         tuning=Tuning(folds, form, damping, holidays),
         settings=as_settings(settings),
+        precedents=as_names(precedents),
     )
     counts = as_panel(panel, request.as_of)
     with open_executor(jobs, scheduler) as executor:

@@ -18,7 +18,7 @@ _FINDINGS_PER_KIND = 3
 _RESULT_FILES = {
     *("forecast.csv", "summary.csv", "slopes.csv", "scores.csv", "run.json", "report.html"),
     *("settings.json", "components.csv", "search.csv"),
-    *("waves.csv", "seasons.csv", "weekdays.csv", "drivers.csv"),
+    *("waves.csv", "seasons.csv", "weekdays.csv", "drivers.csv", "situation.csv", "series.csv"),
 }
 # Control characters in a file's text would be commands to the terminal.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")

@@ -6,18 +6,18 @@ from typer import Option
 
 from epivane.cli.console import progress_bar, refuse_to_overwrite, say, say_written, warn_of
 from epivane.cli.options import (
+    AsOf,
     Computing,
     Country,
     Files,
     NoReport,
     Out,
     Reading,
+    Regions,
     Seed,
     file_name,
     with_option_groups,
 )
-
-_DATE = "YYYY-MM-DD"
 
 
 @with_option_groups
@@ -31,15 +31,13 @@ def explore(
     ] = None,
     date: Annotated[
         str | None,
-        Option(metavar=_DATE, help="The day whose growth they explain. [default: the latest]"),
+        Option(
+            metavar="YYYY-MM-DD", help="The day whose growth they explain. [default: the latest]"
+        ),
     ] = None,
     country: Country = None,
-    as_of: Annotated[
-        str | None, Option(metavar=_DATE, help="Use only what was known before this day.")
-    ] = None,
-    region: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Only this region. May be repeated.")
-    ] = None,
+    as_of: AsOf = None,
+    region: Regions = None,
     seed: Seed = 0,
     no_report: NoReport = False,
     computing: Computing,

@@ -34,6 +34,18 @@ NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.
 Seed = Annotated[
     int, Option(metavar="N", help="The same input, options and seed give the same bytes.")
 ]
+AsOf = Annotated[
+    str | None, Option(metavar="YYYY-MM-DD", help="Use only what was known before this day.")
+]
+Regions = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Show only this region. May be repeated.")
+]
+Precedents = Annotated[
+    list[str] | None,
+    Option(
+        metavar="NAME", help="A region whose wave growth by precedent follows. May be repeated."
+    ),
+]
 Country = Annotated[
     str | None,
     Option(metavar="NAME", help="The country of all regions, for its holidays and covariates."),
@@ -179,6 +191,7 @@ class Forecasting:
     week_ending: Annotated[
         str | None, _text("WEEKDAY", "The day on which those weeks end. [default: saturday]")
     ] = None
+    precedent: Precedents = None
     seed: Seed = 0
 
     def request(self, model: str, prophet: Prophet) -> "Request":
@@ -195,6 +208,7 @@ class Forecasting:
             seed=self.seed,
             tuning=Tuning(prophet.folds, prophet.form, prophet.damping, not prophet.no_holidays),
             settings=as_settings(prophet.settings),
+            precedents=tuple(self.precedent or ()),
         )
 
 

@@ -20,7 +20,7 @@ from epivane.surveillance.calendar import to_date
 from epivane.surveillance.findings import Finding, Kind
 from epivane.surveillance.panel import Panel
 from epivane.surveillance.repair import findings_of
-from epivane.wording import counted
+from epivane.wording import counted, listed
 
 
 def assemble(work: Work, prediction: Prediction) -> Forecast:
@@ -41,7 +41,7 @@ def assemble(work: Work, prediction: Prediction) -> Forecast:
             reported=reported[row],
             repaired=repaired[row],
             model=model,
-            note=prediction.notes[row],
+            note=prediction.notes[row] or _precedents(panel, prediction.precedents.get(row)),
             quantiles=quantiles[:horizon] if model else None,
             outlook=outlook_for(history, row, repaired[row], schedule.period, quantiles[outlook])
             if model
@@ -75,6 +75,16 @@ def assemble(work: Work, prediction: Prediction) -> Forecast:
         seed=request.seed,
         slopes=slopes.of_regions([rows.get(location, -1) for location in work.shown]),
     )
+
+
+def _precedents(panel: Panel, followed: list[tuple[int, int]] | None) -> str | None:
+    if not followed:
+        return None
+    names = [
+        f"{panel.places[row].name or panel.locations[row]} from {panel.dates[period]}"
+        for row, period in followed
+    ]
+    return f"It follows {listed(names, len(names))}."
 
 
 def _staleness(panel: Panel, schedule: Schedule) -> Iterator[Finding]:

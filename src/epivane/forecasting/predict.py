@@ -28,6 +28,7 @@ class Prediction:
     shares: tuple[tuple[str, float], ...]
     """An ensemble's members and their weights."""
     accounts: dict[int, Account]
+    precedents: dict[int, list[tuple[int, int]]]
 
     @classmethod
     def joined(
@@ -40,6 +41,8 @@ class Prediction:
             notes=[None] * shape[0],
             shares=blocks[0][1].shares if blocks else (),
             accounts={},
+            # Only a model that sees all regions at once has any.
+            precedents=blocks[0][1].precedents if blocks else {},
         )
         for rows, block in blocks:
             whole.quantiles[rows] = block.quantiles
@@ -79,7 +82,9 @@ def predict(fitted: Fitted, history: History, windows: list[Window], seed: int) 
         if models[row]:
             notes[row] = f"{reason} So {models[row]} was used."
     accounts = {region: own for region, own in explained.accounts.items() if models[region] == name}
-    return Prediction(_tidy(quantiles, history), models, notes, fitted.shares, accounts)
+    return Prediction(
+        _tidy(quantiles, history), models, notes, fitted.shares, accounts, explained.precedents
+    )
 
 
 def _note(

@@ -10,7 +10,7 @@ import numpy as np
 from epivane.arrays import Dates
 from epivane.errors import InputError
 from epivane.forecasting.saved_settings import SavedSettings
-from epivane.models.catalogue import DESCRIPTIONS, PROPHET
+from epivane.models.catalogue import DESCRIPTIONS, PRECEDENT, PROPHET
 from epivane.models.prophet.tuning import Tuning
 from epivane.models.protocol import Window
 from epivane.surveillance.calendar import DAYS_PER_WEEK, SATURDAY, WEEKDAYS, Period, to_date
@@ -33,6 +33,7 @@ class Request:
     seed: int = 0
     tuning: Tuning = field(default_factory=Tuning)
     settings: SavedSettings | None = None
+    precedents: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.model not in DESCRIPTIONS:
@@ -56,6 +57,8 @@ class Request:
                 "--settings, --folds, --form, --damping and --no-holidays tune Prophet; "
                 f"add --model {PROPHET}, or leave them out."
             )
+        if PRECEDENT not in models and self.precedents:
+            raise InputError(f"--precedent needs --model {PRECEDENT}; add that, or leave it out.")
 
     def record(self) -> dict[str, Any]:
         """For run.json."""
@@ -140,6 +143,12 @@ def schedule_for(panel: Panel, request: Request, as_of: date) -> Schedule:
     ]
     dates = panel.period.shift(end, lasts)
     return Schedule(period, dates, windows, outlook, outlook_dates, trend_weeks)
+
+
+def precedent_rows(whole: Panel, panel: Panel, request: Request) -> tuple[int, ...]:
+    """Rows of `panel`, a past of `whole`. A region that had no counts yet is row -1."""
+    named = chosen_locations(whole, request.precedents) if request.precedents else ()
+    return tuple(panel.locations.index(name) if name in panel.locations else -1 for name in named)
 
 
 def chosen_locations(panel: Panel, wanted: tuple[str, ...]) -> tuple[str, ...]:

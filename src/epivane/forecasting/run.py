@@ -15,7 +15,7 @@ from epivane.forecasting.request import Request
 from epivane.forecasting.result import Forecast, TrackRecord
 from epivane.forecasting.track_record import track_record
 from epivane.forecasting.work import Work
-from epivane.models.catalogue import PROPHET, REGION_BY_REGION
+from epivane.models.catalogue import REGION_BY_REGION, SLOW
 from epivane.models.fitting import fit
 from epivane.surveillance.panel import Panel
 
@@ -32,10 +32,15 @@ _Step = Ints | None
 """A block of regions to forecast, or None for the track record."""
 
 
+def prediction_of(work: Work) -> Prediction:
+    """Computed in this process."""
+    return _joined(work, [_predict_block(work, block) for block in _blocks(work)])
+
+
 def forecast_rows(whole: Panel, request: Request) -> pl.DataFrame:
     """Only the rows of forecast.csv, computed in this process: one origin of a backtest."""
     work = Work.of(whole, request)
-    prediction = _joined(work, [_predict_block(work, block) for block in _blocks(work)])
+    prediction = prediction_of(work)
     rows = [row for row in work.shown_rows if prediction.models[row]]
     return quantile_rows(
         work.as_of,
@@ -58,7 +63,7 @@ def run_forecast(
     steps: list[_Step] = [*blocks, None] if len(blocks) == 1 else [None, *blocks]
     steps = [step for step in steps if replay or step is not None]
     is_small = work.panel.counts.size < _WORTH_SHARING * work.panel.period.per_week
-    if request.model == PROPHET:
+    if request.model in SLOW:
         is_small = len(blocks) < 2
     tasks = [steps] if is_small else [[step] for step in steps]
     progress("Forecasting", 0.15)
@@ -77,7 +82,7 @@ def run_forecast(
 def _blocks(work: Work) -> list[Ints]:
     if work.request.model not in REGION_BY_REGION:
         return [np.arange(len(work.panel.locations))]
-    size = _SEARCHES_PER_BLOCK if work.request.model == PROPHET else _REGIONS_PER_BLOCK
+    size = _SEARCHES_PER_BLOCK if work.request.model in SLOW else _REGIONS_PER_BLOCK
     return [work.shown_rows[start : start + size] for start in range(0, len(work.shown_rows), size)]
 
 
@@ -97,5 +102,12 @@ def _predict_block(work: Work, block: Ints) -> Prediction:
     request, is_all = work.request, len(block) == len(work.panel.locations)
     history = work.history if is_all else work.history.of_regions(block)
     given = {position: own for position, row in enumerate(block) if (own := work.given[row])}
-    fitted = fit(request.model, history, request.seed, tuning=request.tuning, given=given)
+    fitted = fit(
+        request.model,
+        history,
+        request.seed,
+        tuning=request.tuning,
+        given=given,
+        precedents=work.precedents,
+    )
     return predict(fitted, history, work.schedule.all_windows, request.seed)

@@ -7,10 +7,10 @@ import numpy as np
 from epivane.arrays import Floats, Ints
 from epivane.errors import InputError
 from epivane.forecasting.predict import predict
-from epivane.forecasting.request import Request, chosen_locations, schedule_for
+from epivane.forecasting.request import Request, chosen_locations, precedent_rows, schedule_for
 from epivane.forecasting.result import RecentSkill, TrackRecord
 from epivane.forecasting.scoring import weighted_interval_score
-from epivane.models.catalogue import REGION_BY_REGION
+from epivane.models.catalogue import REGION_BY_REGION, SLOW
 from epivane.models.fitting import Fitted, fit
 from epivane.models.history import History
 from epivane.models.levels import LEVELS, MEDIAN, level_index
@@ -21,6 +21,8 @@ from epivane.surveillance.repair import total_regions
 
 _ORIGINS = 6
 _MOST_WEEKS_AHEAD = 4
+MOST_SLOW_REGIONS = 24
+"""A slow model is replayed only on so many of the largest regions."""
 _FEWEST_WEEKS_KNOWN = 3
 # An error in percent means little below this count.
 _SMALLEST_FOR_PERCENT = 10
@@ -38,6 +40,11 @@ def track_record(whole: Panel, request: Request) -> TrackRecord | None:
     weeks_ahead = min(-(-periods // week), _MOST_WEEKS_AHEAD)
     judged = set(chosen_locations(whole, request.regions))
     judged = judged - set(np.array(panel.locations)[total_regions(panel)]) or judged
+    if request.model in SLOW:
+        sizes = dict(zip(panel.locations, np.nansum(panel.counts, axis=1), strict=True))
+        judged = set(
+            sorted(judged, key=lambda name: (-sizes.get(name, 0), name))[:MOST_SLOW_REGIONS]
+        )
     fitted: Fitted | None = None
     origins, rounds = [], []
     for origin, past in _pasts(panel, as_of):
@@ -45,9 +52,15 @@ def track_record(whole: Panel, request: Request) -> TrackRecord | None:
         rows = np.flatnonzero([location in judged for location in past.locations])
         if not len(rows):
             continue
-        fitted = fitted or fit(
-            request.model, history, request.seed, quick=True, tuning=request.tuning
-        )
+        if fitted is None or request.precedents:
+            fitted = fit(
+                request.model,
+                history,
+                request.seed,
+                quick=True,
+                tuning=request.tuning,
+                precedents=precedent_rows(whole, past, request),
+            )
         first = schedule_for(past, request, origin).outlook
         windows = [
             Window(first.first + k * week, first.last + k * week) for k in range(weeks_ahead)

@@ -10,7 +10,13 @@ import numpy as np
 from epivane.arrays import Ints
 from epivane.errors import InputError
 from epivane.forecasting.predict import STALEST_DAYS
-from epivane.forecasting.request import Request, Schedule, chosen_locations, schedule_for
+from epivane.forecasting.request import (
+    Request,
+    Schedule,
+    chosen_locations,
+    precedent_rows,
+    schedule_for,
+)
 from epivane.models.catalogue import PROPHET
 from epivane.models.history import History
 from epivane.models.prophet.settings import Settings
@@ -48,6 +54,10 @@ class Work:
             given = request.settings.for_locations(panel.locations, panel.period, as_of)
         request = replace(request, as_of=as_of)
         return cls(whole, panel, as_of, shown, request, History.of(panel), schedule, given)
+
+    @property
+    def precedents(self) -> tuple[int, ...]:
+        return precedent_rows(self.whole, self.panel, self.request)
 
     @cached_property
     def shown_rows(self) -> Ints:

@@ -6,7 +6,7 @@ import numpy as np
 
 from epivane.models.baseline import Baseline
 from epivane.models.calibration import Calibrated, stretch_for
-from epivane.models.catalogue import PROPHET
+from epivane.models.catalogue import PROPHET, WAVE_MODELS
 from epivane.models.ensemble import Ensemble
 from epivane.models.examples import examples_of
 from epivane.models.growth import Growth
@@ -44,6 +44,7 @@ def fit(
     quick: bool = False,
     tuning: Tuning | None = None,
     given: dict[int, Settings] | None = None,
+    precedents: tuple[int, ...] = (),
 ) -> Fitted:
     """`quick` leaves out what takes most time for least gain: `auto`'s trees, Prophet's search."""
     if name == PROPHET:
@@ -53,6 +54,11 @@ def fit(
         return Fitted(
             name, Prophet(seed, replace(tuning, folds=0) if quick else tuning, given or {})
         )
+    if name in WAVE_MODELS:
+        from epivane.models.precedent import ByPrecedent
+        from epivane.models.single_wave import CURVES, SingleWave
+
+        return Fitted(name, SingleWave(CURVES[name]) if name in CURVES else ByPrecedent(precedents))
     if name == "baseline":
         return Fitted(name, Baseline(seed))
     members: dict[str, WeeklyModel] = {"growth": Growth(), "renewal": Renewal()}

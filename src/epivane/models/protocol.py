@@ -43,6 +43,8 @@ class Explained:
     reasons: dict[int, str] = field(default_factory=dict)
     """Why a region has none."""
     accounts: dict[int, Account] = field(default_factory=dict)
+    precedents: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
+    """The row of each wave that was followed, and the period in which it stood at this point."""
 
 
 @runtime_checkable

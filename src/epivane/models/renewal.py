@@ -1,33 +1,23 @@
 """`renewal`: the reproduction number, carried forward as it fades towards 1."""
 
 import numpy as np
-from scipy.special import gammainc
 
 from epivane.arrays import Floats, lagged
+from epivane.models.generation import PRESETS, gamma_interval
 from epivane.models.growth import level_and_growth
 from epivane.models.spread import WEEKS_OF_ERRORS, quantiles_around
 from epivane.models.weekly_model import WEEKS_AHEAD, WeeklyModel
 from epivane.models.weeks import Weeks
 from epivane.surveillance.calendar import DAYS_PER_WEEK
 
-# Between influenza's 3 days and early COVID-19's 5 to 6. A forecast depends little on it, because
-# the interval that turns growth into R also turns R back into growth.
-_GENERATION_MEAN_DAYS, _GENERATION_SD_DAYS = 4.5, 2.5
-_LONGEST_GENERATION_DAYS = 14
+# A forecast depends little on the disease, because the interval that turns growth into R also
+# turns R back into growth.
+_INTERVAL = gamma_interval(*PRESETS["covid"])
 # The share of log R that is left after a day: it halves in ten days.
 _DAILY_DAMPING = 0.933
 # R is drawn towards 1 as if this many cases had been seen to replace themselves exactly.
 _PRIOR_CASES = 5
 _WEEKS_OF_PAST = 3
-
-
-def generation_interval() -> Floats:
-    """The share of onward infections on days 1, 2, ... after infection: a gamma distribution."""
-    scale = _GENERATION_SD_DAYS**2 / _GENERATION_MEAN_DAYS
-    edges = np.r_[0, np.arange(1, _LONGEST_GENERATION_DAYS + 1) + 0.5]
-    shares: Floats = np.diff(gammainc(_GENERATION_MEAN_DAYS / scale, edges / scale))
-    shares /= shares.sum()
-    return shares
 
 
 class Renewal(WeeklyModel):
@@ -63,7 +53,7 @@ def _infectiousness(daily: Floats, day: int, interval: Floats) -> Floats:
 
 def reproduction_number(daily: Floats) -> Floats:
     """Cori's estimate over the last week of `daily`, whose first axis is days."""
-    interval = generation_interval()
+    interval = _INTERVAL
     week = range(len(daily) - DAYS_PER_WEEK, len(daily))
     force = sum(_infectiousness(daily, day, interval) for day in week)
     estimate: Floats = (daily[-DAYS_PER_WEEK:].sum(axis=0) + _PRIOR_CASES) / (force + _PRIOR_CASES)
@@ -72,7 +62,7 @@ def reproduction_number(daily: Floats) -> Floats:
 
 def project(past: Floats, reproduction: Floats) -> Floats:
     """Weekly totals by the renewal equation; the last axis is weeks ahead."""
-    interval = generation_interval()
+    interval = _INTERVAL
     days = WEEKS_AHEAD * DAYS_PER_WEEK
     daily = np.concatenate([past, np.zeros((days, *past.shape[1:]))])
     for ahead in range(days):

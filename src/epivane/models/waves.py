@@ -14,6 +14,7 @@ from epivane.surveillance.calendar import Period
 _TURN_FACTOR, _TURN_SCATTERS, _TURN_SCORE = 1.5, 4, 5
 # Stray cases far below the highest week make no wave, nor does a ripple in the last wave's tail.
 _CUSHION_SHARE, _RIPPLE_SHARE = 0.001, 0.05
+_QUIET_CUSHIONS = 0.1
 _SMOOTHING_WEEKS = 0.75
 _SCATTER_WEEKS = 9
 _TOP = 0.9
@@ -51,6 +52,8 @@ def find_waves(cases: Floats, period: Period) -> tuple[Floats, list[Wave]]:
     # The lines overshoot at the two ends, where that must not make a turn.
     seen = cushion * np.expm1(smooth.clip(np.nanmin(logs), np.nanmax(logs)))
     starts, is_rising = _troughs(seen.tolist(), scatter.tolist(), cushion)
+    # Smoothing cannot place a trough within the first week.
+    starts = sorted({start if start >= week else 0 for start in starts})
     waves = []
     for start, end in pairwise([*(first + start for start in starts), last]):
         peak, has_peaked = start + int(level[start : end + 1].argmax()), end < last or not is_rising
@@ -114,7 +117,9 @@ def _troughs(weekly: list[float], scatter: list[float], cushion: float) -> tuple
         low = now if total <= weekly[low] else low
         high = now if total > weekly[high] else high
         if not rising and total >= _RIPPLE_SHARE * weekly[high] and clearly_above(now, low):
-            starts.append(low)
+            # Stray cases before the rise are no part of it.
+            quiet = weekly[low] + _QUIET_CUSHIONS * cushion
+            starts.append(max(period for period in range(low, now) if weekly[period] <= quiet))
             rising, high = True, now
         elif rising is not False and clearly_above(high, now):
             starts = starts or [0]

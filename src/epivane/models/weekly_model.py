@@ -39,10 +39,7 @@ class WeeklyModel(ABC):
         """
 
     def forecast(self, history: History, windows: list[Window]) -> Floats:
-        path = self.path(history)
-        pattern = weekday_pattern(history) if history.period.per_week > 1 else None
-        totals = [_window_total(history, path, pattern, window) for window in windows]
-        return np.stack(totals, axis=1)
+        return from_path(history, self.path(history), windows)
 
     def path(self, history: History) -> Floats:
         """Log totals for each region's last week and those after it; NaN if it has too little."""
@@ -58,8 +55,14 @@ class WeeklyModel(ABC):
             if len(regions):
                 path[regions] = weeks.level[regions, origins, None, None]
                 path[regions, 1:] += np.sort(self.changes(weeks, regions, origins))
-        path[history.has_stopped, 1:] *= LEVELS > CHANCE_OF_STAYING_SILENT
         return path
+
+
+def from_path(history: History, path: Floats, windows: list[Window]) -> Floats:
+    """Quantiles of each window's total, from those of log weekly totals as `WeeklyModel.path`'s."""
+    path[history.has_stopped, 1:] *= LEVELS > CHANCE_OF_STAYING_SILENT
+    pattern = weekday_pattern(history) if history.period.per_week > 1 else None
+    return np.stack([_window_total(history, path, pattern, window) for window in windows], axis=1)
 
 
 def _at_lead(path: Floats, lead: Floats) -> Floats:

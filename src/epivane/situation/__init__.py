@@ -1,1 +1,1 @@
-"""Where things stand: seasons, waves, and what goes with growth."""
+"""Where things stand. `run` makes the situation report, and `exploration` that of `explore`."""

@@ -69,7 +69,7 @@ def exploration_page(exploration: Exploration) -> str:
             body,
             data,
             (*CHART_SCRIPTS, "static/explore.js"),
-            ("static/explore.css",),
+            ("static/region_charts.css",),
             show_title=False,
         ),
         findings_section(exploration.findings, exploration.as_of, names),

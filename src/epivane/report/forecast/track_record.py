@@ -3,7 +3,8 @@
 import math
 
 from epivane.forecasting.result import Forecast, RecentSkill
-from epivane.models.catalogue import PROPHET
+from epivane.forecasting.track_record import MOST_SLOW_REGIONS
+from epivane.models.catalogue import PROPHET, SLOW
 from epivane.report import formats
 from epivane.report.frame import Section, render
 from epivane.report.regions import Sentence
@@ -55,8 +56,9 @@ def track_record_sections(forecast: Forecast) -> list[Section]:
 
 
 def _shortcut(forecast: Forecast) -> str:
-    if forecast.model == PROPHET:
-        return "uses Prophet’s starting values, with no search"
+    if forecast.model in SLOW:
+        search = " and uses Prophet’s starting values" if forecast.model == PROPHET else ""
+        return f"takes at most the {MOST_SLOW_REGIONS} largest regions{search}"
     has_trees = forecast.model == "auto" and "pooled" in dict(forecast.method)
     return "learns once and leaves out the trees" if has_trees else "learns once"
 

@@ -1,0 +1,94 @@
+"""`epivane situation`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from epivane.cli.console import progress_bar, refuse_to_overwrite, say, say_written, warn_of
+from epivane.cli.options import (
+    AsOf,
+    Computing,
+    Files,
+    NoReport,
+    Out,
+    Precedents,
+    Reading,
+    Regions,
+    Seed,
+    with_option_groups,
+)
+from epivane.errors import InputError
+
+
+@with_option_groups
+def situation(
+    *,
+    files: Files,
+    out: Out,
+    as_of: AsOf = None,
+    region: Regions = None,
+    final_size: Annotated[
+        list[str] | None,
+        Option(metavar="N", help="The wave's final size, or NAME=N for each. [default: estimated]"),
+    ] = None,
+    generation_interval: Annotated[
+        str | None,
+        Option(metavar="NAME", help="covid, influenza, or MEAN,SD in days. [default: covid]"),
+    ] = None,
+    illness_days: Annotated[
+        float | None,
+        Option(metavar="DAYS", help="Where no recoveries are reported. [default: 14, influenza 7]"),
+    ] = None,
+    share_admitted: Annotated[
+        float | None, Option(metavar="SHARE", help="Of cases, such as 0.05, for the beds needed.")
+    ] = None,
+    stay_days: Annotated[
+        float | None, Option(metavar="DAYS", help="In a bed. [default: as long as they are ill]")
+    ] = None,
+    precedent: Precedents = None,
+    seed: Seed = 0,
+    no_report: NoReport = False,
+    computing: Computing,
+    reading: Reading,
+) -> None:
+    """See how fast each region grows, where its wave stands, and how many are ill.
+
+    Recoveries and deaths are used if the files have them, as in: situation cases.csv
+    recovered.csv deaths.csv
+    """
+    refuse_to_overwrite([*files, reading.locations], out)
+    with progress_bar() as progress:
+        from epivane.api.arguments import as_date, as_names
+        from epivane.api.result import save_result
+        from epivane.api.situation import SituationResult
+        from epivane.forecasting.request import Request
+        from epivane.situation.options import Assumptions
+        from epivane.situation.run import run_situation
+
+        request = Request(
+            as_of=as_date(as_of, "--as-of"),
+            regions=as_names(region),
+            precedents=as_names(precedent),
+            seed=seed,
+        )
+        sizes = tuple(map(_named_size, final_size or ()))
+        assumed = Assumptions(generation_interval, illness_days, share_admitted, stay_days, sizes)
+        with computing.executor() as executor:
+            panel = reading.read(files, request.as_of)
+            found = run_situation(panel, request, assumed, progress, executor)
+        progress("Writing", 0.95)
+        result = SituationResult(found, request, reading.record())
+        written = save_result(result, out, not no_report)
+    warn_of(found.findings, rest_in="run.json")
+    say(repr(result))
+    say_written(written, out, not no_report)
+
+
+def _named_size(typed: str) -> tuple[str | None, float]:
+    name, _, number = typed.rpartition("=")
+    try:
+        return name or None, float(number)
+    except ValueError:
+        raise InputError(
+            f"--final-size '{typed}' is not a number; write it as 245000, or as Italy=245000."
+        ) from None

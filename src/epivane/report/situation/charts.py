@@ -1,0 +1,178 @@
+"""One region's charts, as lists of marks that static/situation.js draws."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from epivane.arrays import Dates, Floats
+from epivane.report.numbers import compact
+from epivane.report.regions import Mention
+from epivane.situation.result import RegionSituation, Situation
+
+Mark = dict[str, Any]
+_WEEKS_AHEAD = 5
+_PRECEDENT_WEEKS_BACK = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Drawer:
+    """Each public method is one chart's marks; none where its method does not apply."""
+
+    situation: Situation
+    region: RegionSituation
+    names: list[Mention]
+    most_points: int
+
+    def growth(self) -> list[Mark]:
+        rates = self.region.rates
+        return self._band("Growth", rates.dates, 100 * np.expm1(rates.growth)) if rates else []
+
+    def rt(self) -> list[Mark]:
+        rates = self.region.rates
+        return self._band("Rt", rates.dates, rates.rt) if rates and rates.rt_now.value > 0 else []
+
+    def stage(self) -> list[Mark]:
+        dates, level = self.situation.panel.dates, self.region.level * self.situation.unit
+        marks = [self._mark("Smoothed", "line", "ink", dates, level, points=3 * self.most_points)]
+        for wave in self.region.waves[-1:]:
+            span = slice(wave.start, wave.end + 1)
+            marks.insert(0, self._mark("This wave", "area", "accent-mid", dates[span], level[span]))
+        return marks
+
+    def hazard(self) -> list[Mark]:
+        fit, unit = self.region.hazard, self.situation.unit
+        if fit is None:
+            return []
+        periods = fit.periods + _WEEKS_AHEAD * self.situation.panel.period.per_week
+        dates, wave = self._wave_dates(periods), self.region.waves[-1]
+        level = self.region.level[wave.start : wave.end + 1]
+        return [
+            self._mark("Smoothed", "line", "ink", dates[: len(level)], unit * level),
+            self._mark(
+                f"Level {fit.level.number}", "line", "accent", dates, unit * fit.new_cases(periods)
+            ),
+        ]
+
+    def size(self) -> list[Mark]:
+        curves, cases, unit = self.region.entropy, self.region.wave_cases, self.situation.unit
+        if curves is None or cases is None or self.region.size is None:
+            return []
+        dates = self._wave_dates(curves.first + len(curves.mean))
+        lines = (
+            ("Least squares", "dash", "quiet", curves.least_squares),
+            ("At the mean parameters", "dash", "earlier", curves.at_mean_parameters),
+            ("Median", "dash", "up", curves.median),
+            ("Ensemble mean", "line", "accent", curves.mean),
+        )
+        band = (unit * (curves.mean + side * curves.deviation).clip(0) for side in (-1, 1))
+        return [
+            self._mark(
+                "± 1 standard deviation", "band", "accent-pale", dates[curves.first :], *band
+            ),
+            *(
+                self._mark(name, kind, colour, dates[curves.first :], unit * values.clip(0))
+                for name, kind, colour, values in lines
+            ),
+            self._mark("So far", "dot", "ink", dates[: len(curves.seen)], unit * curves.seen),
+        ]
+
+    def precedent(self) -> list[Mark]:
+        if (followed := self.region.precedent) is None:
+            return []
+        week, now = self.situation.panel.period.per_week, len(followed.past) - 1
+        steps = week * np.arange(-_PRECEDENT_WEEKS_BACK, len(followed.coming) + 1)
+        dates = self.situation.panel.period.shift(self._wave_dates(now + 1)[-1], steps)
+
+        def mark(name: str, kind: str, colour: str, growth: Floats, at: int) -> Mark:
+            values = np.interp(at + steps, np.arange(len(growth)), growth, np.nan, np.nan)
+            return self._mark(name, kind, colour, dates, 100 * np.expm1(values))
+
+        coming = np.r_[followed.past[-1], followed.coming]
+        return [
+            *(
+                mark(
+                    self.names[own.region].name, "thin", "faint", own.growth, own.passed - own.start
+                )
+                | {"legend": "Precedents, moved to today"}
+                for own in followed.precedents
+            ),
+            mark("This wave", "line", "ink", followed.past, now),
+            self._mark("Forecast", "line", "accent", dates[steps >= 0], 100 * np.expm1(coming)),
+        ]
+
+    def active(self) -> list[Mark]:
+        if (active := self.region.active) is None:
+            return []
+        shown, coming = slice(active.ahead + 1), slice(active.now, active.ahead + 1)
+        marks = self._band("Ill", active.dates[shown], active.balance.active[:, shown])
+        if active.beds is not None:
+            marks.append(
+                self._mark("Beds", "line", "up", active.dates[shown], active.beds[0, shown])
+            )
+        if active.sir:
+            sir = active.sir.active(active.balance.days[coming])
+            sir[sir > active.balance.active[2, shown].max()] = np.nan
+            marks.append(self._mark("SIR", "dash", "quiet", active.dates[coming], sir))
+        return marks
+
+    def lag(self) -> list[Mark]:
+        active = self.region.active
+        if active is None or active.no_recoveries:
+            return []
+        shown = slice(active.ahead + 1)
+        return self._band("Lag", active.dates[shown], active.balance.lag[:, shown])
+
+    def manageability(self) -> list[Mark]:
+        if (control := self.region.manageability) is None:
+            return []
+        dates = self._wave_dates(1) + control.days.round().astype(int)
+        line = np.exp(control.intercept - control.beta.value * control.days.round())
+        return [
+            self._mark("Observed", "dot", "ink", dates, 100 * np.exp(control.log_risks)),
+            self._mark("Fitted decay", "line", "accent", dates, 100 * line),
+        ]
+
+    def sliding(self) -> list[Mark]:
+        if (control := self.region.manageability) is None:
+            return []
+        dates = self._wave_dates(1) + control.days.round().astype(int)
+        return [
+            self._mark("Over three reports", "dot", "faint", dates, control.sliding(None)),
+            self._mark("Over three weeks", "line", "accent", dates, control.sliding()),
+        ]
+
+    def neighbours(self) -> list[Mark]:
+        regions = (self.region, *self.situation.neighbours[self.region.row])
+        betas = [(own, own.manageability.beta) for own in regions if own.manageability]
+        if self.region.manageability is None or len(betas) < 2:
+            return []
+        return [
+            {
+                "name": self.names[own.row].name,
+                "isOwn": own is self.region,
+                "beta": compact(np.array(beta)),
+            }
+            for own, beta in sorted(betas, key=lambda pair: -pair[1].value)
+        ]
+
+    def _wave_dates(self, periods: int) -> Dates:
+        panel = self.situation.panel
+        return panel.period.shift(panel.dates[self.region.waves[-1].start], np.arange(periods))
+
+    def _band(self, name: str, dates: Dates, band: Floats) -> list[Mark]:
+        return [
+            self._mark("95% range", "band", "accent-pale", dates, band[1], band[2]),
+            self._mark(name, "line", "accent", dates, band[0]),
+        ]
+
+    def _mark(
+        self, name: str, kind: str, colour: str, dates: Dates, *values: Floats, points: int = 0
+    ) -> Mark:
+        """Thinned from the last point back. Days count from that of the report."""
+        kept = np.arange(np.isfinite(values[0]).argmax(), len(dates))
+        kept = kept[:: -math.ceil(len(kept) / (points or self.most_points))][::-1]
+        days = (dates[kept] - np.datetime64(self.situation.as_of)).astype(int).tolist()
+        figures = [compact(own[kept]) for own in values]
+        return {"name": name, "kind": kind, "colour": colour, "days": days, "values": figures}

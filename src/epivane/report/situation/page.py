@@ -1,0 +1,136 @@
+"""The situation page, put together from its sections."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from epivane.report import formats
+from epivane.report.findings import findings_section
+from epivane.report.frame import CHART_SCRIPTS, Section, page, render
+from epivane.report.method import method_section
+from epivane.report.regions import Mention, region_picker
+from epivane.report.situation.charts import Drawer
+from epivane.report.situation.region_table import region_table
+from epivane.report.situation.sentences import Teller
+from epivane.report.situation.summary import names_of, summary_sentences
+from epivane.situation.result import RegionSituation, Situation
+from epivane.surveillance.calendar import to_date
+from epivane.wording import counted
+
+# For all regions together, the points of one line. That keeps the page to a few megabytes.
+_MOST_POINTS, _POINTS_A_LINE = 6_000, (20, 120)
+_MOST_DRAWN_REGIONS = 300
+
+
+class _Chart(NamedTuple):
+    id: str
+    """The name of its method in `Teller` and in `Drawer`."""
+    title: str
+    log: bool = False
+    rule: float | None = None
+    """A level that is marked."""
+
+
+_QUESTIONS = {
+    "Is it growing, and how fast?": (
+        _Chart("growth", "Growth, % a day", rule=0),
+        _Chart("rt", "Reproduction number", rule=1),
+    ),
+    "Where in the wave are we?": (
+        _Chart("stage", "All waves"),
+        _Chart("hazard", "This wave, and its hazard curve"),
+    ),
+    "How big will the wave be?": (
+        _Chart("size", "The wave’s total, by the entropy ensemble"),
+        _Chart("precedent", "Growth of that total by precedent, % a {span}", log=True),
+    ),
+    "How many are ill?": (_Chart("active", "Active cases"), _Chart("lag", "The balance lag, days")),
+    "How quickly is it coming under control?": (
+        _Chart("manageability", "Acceptable risk, % a day", log=True),
+        _Chart("sliding", "Manageability over time", rule=0),
+        _Chart("neighbours", "Manageability beside its neighbours"),
+    ),
+}
+_METHOD = (
+    ("growth", "The last week’s total over the one before, with the region’s own noise."),
+    ("Rt", "Cases over the infectiousness of earlier ones, in the last week (Cori et al. 2013)."),
+    ("final size", "An entropy-optimal ensemble of logistic curves (Popkov et al. 2021)."),
+    ("active cases", "The balance model (Zakharov and Balykina 2021), on the default forecast."),
+    ("manageability", "How fast the growth of the wave’s hazard decays (Cherkashin 2020)."),
+)
+
+
+def situation_page(situation: Situation) -> str:
+    panel, names = situation.panel, names_of(situation)
+    regions = sorted(
+        situation.regions,
+        key=lambda own: (not situation.is_total[own.row], -np.nan_to_num(own.level[-7:]).max()),
+    )
+    lead, *points = summary_sentences(situation)
+    sections = [
+        Section(
+            "summary", "Summary", render("summary.html", lead=lead, points=points), show_title=False
+        ),
+        *_region_sections(situation, regions, names),
+        findings_section(situation.findings, situation.as_of, {n.location: n for n in names}),
+        method_section(_METHOD, panel.sources, _settings(situation)),
+    ]
+    where = names[regions[0].row].name if len(regions) == 1 else counted(len(regions), "region")
+    until = formats.day(to_date(panel.dates[-1]))
+    return page(
+        f"The situation on {formats.day(situation.as_of)}",
+        f"{where} · {panel.period.adjective} {panel.measure.name} to {until}",
+        sections,
+        simulated=any(source.simulated for source in panel.sources),
+    )
+
+
+def _region_sections(
+    situation: Situation, regions: Sequence[RegionSituation], names: list[Mention]
+) -> list[Section]:
+    charts = [chart for group in _QUESTIONS.values() for chart in group]
+    points = int(np.clip(_MOST_POINTS // len(regions), *_POINTS_A_LINE))
+
+    def data(position: int, region: RegionSituation) -> dict[str, object]:
+        teller, drawer = Teller(situation, region, names), Drawer(situation, region, names, points)
+        is_drawn = position < _MOST_DRAWN_REGIONS
+        return {
+            "location": names[region.row].location,
+            "name": names[region.row].name,
+            "sentences": [getattr(teller, chart.id)() for chart in charts],
+            "marks": [getattr(drawer, chart.id)() if is_drawn else [] for chart in charts],
+        }
+
+    body = render(
+        "situation_region.html",
+        picker=region_picker([names[own.row] for own in regions], first=names[regions[0].row]),
+        questions=_QUESTIONS,
+        span=situation.panel.period.span.value,
+        most_drawn=_MOST_DRAWN_REGIONS if len(regions) > _MOST_DRAWN_REGIONS else None,
+    )
+    figures = {
+        "asOf": situation.as_of.isoformat(),
+        "charts": [chart._asdict() for chart in charts],
+        "regions": [data(position, region) for position, region in enumerate(regions)],
+    }
+    scripts, styles = (*CHART_SCRIPTS, "static/situation.js"), ("static/region_charts.css",)
+    detail = Section("charts", "Charts", body, {"situation": figures}, scripts, styles, False)
+    if len(regions) == 1:
+        return [detail]
+    listing = render("situation_regions.html", table=region_table(situation, regions, names))
+    return [Section("regions", "Regions", listing, show_title=False), detail]
+
+
+def _settings(situation: Situation) -> list[tuple[str, str]]:
+    assumed, interval = situation.assumed, situation.assumed.interval()
+    mean = interval @ np.arange(1, len(interval) + 1)
+    settings = [
+        ("Date", f"{formats.day(situation.as_of)}; only earlier counts were used"),
+        ("Generation interval", f"{assumed.preset or 'your own'}, with a mean of {mean:.1f} days"),
+        ("Duration of illness", f"{assumed.illness:g} days, where recoveries do not show it"),
+    ]
+    if assumed.share_admitted:
+        stay = f"{assumed.stay_days:g} days" if assumed.stay_days else "as long as they are ill"
+        settings.append(("Beds", f"{100 * assumed.share_admitted:g}% of cases, for {stay}"))
+    return [*settings, ("Seed", str(situation.seed))]

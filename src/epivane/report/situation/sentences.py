@@ -1,0 +1,189 @@
+"""One region's situation in words, a sentence for each chart."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from epivane.report import formats
+from epivane.report.regions import Mention
+from epivane.situation.estimate import Estimate
+from epivane.situation.frames import wave_date
+from epivane.situation.result import RegionSituation, Situation, Stage
+from epivane.surveillance.calendar import to_date
+from epivane.wording import listed
+
+_LONG_LAG_DAYS = 35
+_STAGES = {
+    Stage.RISING: "is still rising",
+    Stage.RISING_AGAIN: "peaked about {peak}, but counts are rising again",
+    Stage.LEVELLING: "is not clearly rising now, but has not clearly peaked",
+    Stage.FALLING: "peaked about {peak}, and is at {share} of that height",
+    Stage.TAIL: "peaked about {peak}, and is down to {share} of that height",
+}
+
+
+def per_day(rate: float) -> str:
+    """'+2.4%'."""
+    return f"{math.expm1(rate):+.1%}".replace("-", "−")
+
+
+def decimals(value: float, digits: int) -> str:
+    return f"{value:.{digits}f}".replace("-", "−") if math.isfinite(value) else formats.UNKNOWN
+
+
+@dataclass(frozen=True, eq=False)
+class Teller:
+    """Each public method is one chart's sentence, or says why its method does not apply."""
+
+    situation: Situation
+    region: RegionSituation
+    names: list[Mention]
+    """For each of the panel's rows."""
+
+    def growth(self) -> str:
+        if (rates := self.region.rates) is None:
+            return self.region.reasons["rates"]
+        growth, days = rates.growth_now, rates.doubling_days
+        rate = "{} a day (95% range {} to {})".format(*map(per_day, growth))
+        measure = self.situation.panel.measure.name
+        if growth.lower <= 0 <= growth.upper:
+            return f"There is no clear rise or fall in {measure}: {rate}."
+        fast, slow = (formats.estimate(end) for end in sorted(map(abs, days[1:])))
+        way, verb = ("growing", "doubling") if growth.value > 0 else ("falling", "halving")
+        return (
+            f"{measure[:1].upper()}{measure[1:]} are {way}: {rate}, {verb} every "
+            f"{formats.estimate(abs(days.value))} days ({fast} to {slow})."
+        )
+
+    def rt(self) -> str:
+        if self.region.rates is None:
+            return self.region.reasons["rates"]
+        if math.isnan((rt := self.region.rates.rt_now).value):
+            return "Monthly counts are too coarse for Rt."
+        return "Each case leads to {:.2f} others (95% range {:.2f} to {:.2f}).".format(*rt)
+
+    def stage(self) -> str:
+        region = self.region
+        if region.stage not in _STAGES:
+            return region.reasons["size"]
+        wave = region.waves[-1]
+        share = formats.percent(region.level[wave.end] / region.level[wave.peak])
+        state = _STAGES[region.stage].format(peak=self._day(wave.peak - wave.start), share=share)
+        return f"Wave {len(region.waves)} began about {self._day(0)}. It {state}."
+
+    def hazard(self) -> str:
+        if (fit := self.region.hazard) is None:
+            return self.region.reasons["hazard"]
+        return f"The data favour level {fit.level.number} of the hierarchy: {fit.level.name}."
+
+    def size(self) -> str:
+        region = self.region
+        if region.size is None or region.wave_cases is None:
+            return region.reasons["size"]
+        final, peak = region.size.final, region.size.peak
+        so_far = f"It has had {self._amount(region.wave_cases.sum(), 3)} so far"
+        total = f"is given as {self._amount(final.value, 3)}"
+        if region.given_size is None:
+            total = f"should be about {self._ranged(final, 80, 3)}"
+        told = (
+            f"{so_far}, and its final size {total}. {region.reasons.get('given_size', '')}".strip()
+        )
+        if region.waves[-1].has_peaked:
+            return told
+        when = f"{self._day(peak.value)} ({self._day(peak.lower)} to {self._day(peak.upper)})"
+        return (
+            f"{told} The curve peaks about {when}. The ranges reach far because many waves that "
+            "seemed to level off went on to surge."
+        )
+
+    def precedent(self) -> str:
+        if (followed := self.region.precedent) is None:
+            return self.region.reasons["precedent"]
+        dates, span = self.situation.panel.dates, self.situation.panel.period.span
+        names = [
+            f"{self.names[p.region]} ({formats.day(to_date(dates[p.passed]), short=True)})"
+            for p in followed.precedents
+        ]
+        return (
+            f"If it slows as {listed(names, len(names))} did from the same point, the next "
+            f"{len(followed.new)} {span}s bring about {self._amount(followed.new.sum())}."
+        )
+
+    def active(self) -> str:
+        if (active := self.region.active) is None:
+            return self.region.reasons["active"]
+        now, ahead = active.at(active.balance.active)
+        ill = formats.count(now.value) if now.lower == now.upper else f"about {self._ranged(now)}"
+        first, last = (formats.day(to_date(active.dates[at])) for at in (active.now, active.ahead))
+        told = f"On {first}, {ill} were ill. For {last} about {self._ranged(ahead)} are expected."
+        if active.beds is None:
+            return told
+        now, ahead = active.at(active.beds)
+        beds = f"about {self._amount(now.value)} now, and {self._ranged(ahead)} then"
+        return f"{told} Beds needed: {beds}."
+
+    def lag(self) -> str:
+        if (active := self.region.active) is None:
+            return self.region.reasons["active"]
+        now, ahead = active.at(active.balance.lag)
+        if active.no_recoveries:
+            return (
+                f"{active.no_recoveries}, so a case is taken to be ill for {now.value:.0f} days; "
+                "--illness-days changes that."
+            )
+        who = "recovered or died" if active.counts_deaths else "recovered (deaths are not given)"
+        return (
+            f"As many have {who} as had been counted {now.value:.0f} days earlier. In three weeks "
+            f"that lag should be {ahead.value:.0f} days ({ahead.lower:.0f} to {ahead.upper:.0f})."
+        ) + " So long a lag suggests that recoveries are missed." * (now.value > _LONG_LAG_DAYS)
+
+    def manageability(self) -> str:
+        if (control := self.region.manageability) is None:
+            return self.region.reasons["manageability"]
+        value, lower, upper = (decimals(end, 3) for end in control.beta)
+        told = f"Manageability is {value} a day (95% range {lower} to {upper})"
+        if control.beta.lower <= 0:
+            return f"{told}: the wave’s growth is not clearly fading."
+        return f"{told}: the wave’s growth halves every {np.log(2) / control.beta.value:.0f} days."
+
+    def sliding(self) -> str:
+        if (control := self.region.manageability) is None:
+            return self.region.reasons["manageability"]
+        return (
+            f"At the end of the line it was {decimals(control.sliding()[-1], 3)}. "
+            f"The pressure of control is {decimals(control.pressure, 4)}, and unpreparedness "
+            f"{decimals(control.unpreparedness, 2)}."
+        )
+
+    def neighbours(self) -> str:
+        if self.region.manageability is None:
+            return self.region.reasons["manageability"]
+        near = self.situation.neighbours[self.region.row]
+        others = [other.manageability.beta for other in near if other.manageability]
+        if not others:
+            return "No other region has a wave to compare it with."
+        own = self.region.manageability.beta
+        above, below = (
+            sum(own.lower > o.upper for o in others),
+            sum(own.upper < o.lower for o in others),
+        )
+        kind = (
+            "nearest"
+            if self.situation.panel.places[self.region.row].lat is not None
+            else "most alike"
+        )
+        return (
+            f"Of the {len(others)} {kind} regions with a wave, it is clearly faster than "
+            f"{above or 'none'} and clearly slower than {below or 'none'}."
+        )
+
+    def _day(self, periods: float) -> str:
+        return formats.day(wave_date(self.situation, self.region, periods))
+
+    def _amount(self, cases: float, digits: int = 2) -> str:
+        return formats.estimate(cases * self.situation.unit, digits)
+
+    def _ranged(self, estimate: Estimate, level: int = 95, digits: int = 2) -> str:
+        value, lower, upper = (self._amount(end, digits) for end in estimate)
+        return f"{value} ({level}% range {lower} to {upper})"

@@ -1,0 +1,76 @@
+"""The opening sentences of a situation report."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from epivane.report import formats
+from epivane.report.regions import Mention, Sentence, mentions
+from epivane.report.situation.sentences import Teller, per_day
+from epivane.situation.result import RegionSituation, Situation, Stage
+from epivane.wording import counted, listed
+
+_MOST_NAMED = 3
+
+
+def names_of(situation: Situation) -> list[Mention]:
+    """For each of the panel's rows."""
+    panel = situation.panel
+    return list(mentions(dict(zip(panel.locations, panel.places, strict=True))).values())
+
+
+def situation_headlines(situation: Situation) -> list[str]:
+    """The report's opening sentences, as plain text."""
+    lines = list(map(str, summary_sentences(situation)))
+    if any(source.simulated for source in situation.panel.sources):
+        lines[0] = f"Simulated data: {lines[0]}"
+    return lines
+
+
+def summary_sentences(situation: Situation) -> list[Sentence]:
+    """The first is the lead."""
+    parts = [region for region in situation.regions if not situation.is_total[region.row]]
+    if len(parts) > 1:
+        return list(_of_all(situation, parts))
+    teller = Teller(situation, (parts or situation.regions)[0], names_of(situation))
+    told = (
+        teller.growth,
+        teller.rt,
+        teller.stage,
+        teller.size,
+        teller.active,
+        teller.manageability,
+    )
+    return list(map(Sentence, dict.fromkeys(sentence() for sentence in told)))
+
+
+def _of_all(situation: Situation, regions: list[RegionSituation]) -> Iterator[Sentence]:
+    names, measure = names_of(situation), situation.panel.measure.name
+    rates = [(names[own.row], own.rates.growth_now) for own in regions if own.rates]
+    growing = sorted((pair for pair in rates if pair[1].lower > 0), key=lambda pair: -pair[1].lower)
+    falling, every = sum(rate.upper < 0 for _, rate in rates), counted(len(regions), "region")
+    if growing or falling:
+        opening = f"{measure[:1].upper()}{measure[1:]} are growing in {len(growing) or 'none'}"
+        yield Sentence(f"{opening} of {every} and falling in {falling or 'none'}.")
+    else:
+        yield Sentence(f"None of the {every} shows a clear rise or fall in {measure}.")
+    if growing:
+        named = [Sentence(name, f" ({per_day(rate.value)} a day)") for name, rate in growing]
+        yield Sentence("The surest fast growth is in ", Sentence.listing(named[:_MOST_NAMED]), ".")
+    stages = Counter(own.stage for own in regions)
+    counts = [f"{stage.value} in {stages[stage]:,}" for stage in Stage if stages[stage]]
+    yield Sentence(f"By the stage of their waves: {listed(counts, len(counts))}.")
+    if ill := [own.active.at(own.active.balance.active)[0].value for own in regions if own.active]:
+        where = (
+            ""
+            if len(ill) == len(regions)
+            else f" in the {counted(len(ill), 'region')} that can tell"
+        )
+        yield Sentence(f"About {formats.estimate(sum(ill))} people are ill{where}.")
+    if len(ranks := situation.ranks()) > 2 * _MOST_NAMED:
+        controls = [(own.row, own.manageability.beta) for own in regions if own.manageability]
+        fastest = sorted(controls, key=lambda pair: -pair[1].lower)[:_MOST_NAMED]
+        yield Sentence(
+            f"Of {len(ranks):,} waves, the surest to be fading fast are in ",
+            Sentence.listing([names[row] for row, _ in fastest]),
+            ". That describes the curves; it does not show what caused them.",
+        )

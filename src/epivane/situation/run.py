@@ -1,0 +1,138 @@
+"""One situation report, from a Panel to its result."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from epivane.errors import InputError
+from epivane.forecasting.executors import Executor, InProcess
+from epivane.forecasting.predict import Prediction
+from epivane.forecasting.request import Request, chosen_locations
+from epivane.forecasting.run import Progress, prediction_of
+from epivane.forecasting.slopes import slopes_of
+from epivane.forecasting.work import Work
+from epivane.models.curves.current_wave import current_wave
+from epivane.models.curves.precedents import Precedents
+from epivane.models.levels import MEDIAN
+from epivane.models.threads import one_thread
+from epivane.situation.active import DAYS_AHEAD, active_cases
+from epivane.situation.neighbours import neighbours_of
+from epivane.situation.options import Assumptions
+from epivane.situation.region import attempt, region_situation
+from epivane.situation.result import RegionSituation, Situation
+from epivane.surveillance.findings import Finding, Kind
+from epivane.surveillance.panel import Panel
+from epivane.surveillance.repair import findings_of
+from epivane.wording import listed
+
+_REGIONS_PER_TASK = 20
+_PRECEDENT_WEEKS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class _Shared:
+    work: Work
+    assumed: Assumptions
+    final_sizes: dict[int, float]
+
+
+def run_situation(
+    whole: Panel, request: Request, assumed: Assumptions, progress: Progress, executor: Executor
+) -> Situation:
+    progress("Checking the counts", 0.05)
+    horizon = int(np.ceil(DAYS_AHEAD / whole.period.days))
+    work = Work.of(whole, replace(request, horizon=horizon))
+    if not len(work.shown_rows):
+        raise InputError(
+            f"{listed(work.shown)} had no counts before {work.as_of}; give a later --as-of."
+        )
+    shared = _Shared(work, assumed, _final_sizes(work, assumed))
+    neighbours = neighbours_of(work)
+    rows = np.unique(np.concatenate([work.shown_rows, *neighbours.values()])).astype(int).tolist()
+    blocks = [rows[at : at + _REGIONS_PER_TASK] for at in range(0, len(rows), _REGIONS_PER_TASK)]
+    # None stands for the forecast, which takes longest and so starts first.
+    tasks: list[list[int] | None] = [None, *blocks]
+    answers = []
+    for answer in (executor if len(blocks) > 2 else InProcess()).map(_perform, shared, tasks):
+        answers.append(answer)
+        progress("Fitting waves", 0.1 + 0.7 * len(answers) / len(tasks))
+    prediction, *fitted = answers
+    assert isinstance(prediction, Prediction)
+    by_row = {own.row: own for block in fitted if isinstance(block, list) for own in block}
+    regions = tuple(by_row[row] for row in work.shown_rows.tolist())
+    progress("Active cases", 0.85)
+    with one_thread():
+        _add_forecasts(work, regions, prediction, assumed)
+        _add_precedents(work, regions)
+    findings = (*_assumptions(assumed), *findings_of(work.panel, work.history.repaired))
+    return Situation(
+        panel=work.panel,
+        as_of=work.as_of,
+        unit=work.history.unit,
+        is_total=tuple(work.history.is_total.tolist()),
+        regions=regions,
+        neighbours={
+            row: tuple(by_row[n] for n in near.tolist()) for row, near in neighbours.items()
+        },
+        assumed=assumed,
+        findings=tuple(f for f in findings if f.location in {None, *work.shown}),
+        seed=request.seed,
+    )
+
+
+def _final_sizes(work: Work, assumed: Assumptions) -> dict[int, float]:
+    sizes = {}
+    for name, size in assumed.final_sizes:
+        locations = work.shown if name is None else chosen_locations(work.panel, (name,))
+        if len(locations) > 1:
+            raise InputError(
+                f"--final-size {size:g} is one wave's, but {len(locations):,} regions are shown; "
+                "choose one with --region, or write --final-size NAME=N for each."
+            )
+        if locations[0] in work.panel.locations:
+            sizes[work.panel.locations.index(locations[0])] = size / work.history.unit
+    return sizes
+
+
+def _perform(shared: _Shared, rows: list[int] | None) -> Prediction | list[RegionSituation]:
+    work, interval = shared.work, shared.assumed.interval()
+    if rows is None:
+        return prediction_of(work)
+    with one_thread():
+        return [
+            region_situation(
+                work, row, interval, shared.final_sizes.get(row), row in work.shown_rows
+            )
+            for row in rows
+        ]
+
+
+def _add_forecasts(
+    work: Work, regions: tuple[RegionSituation, ...], prediction: Prediction, assumed: Assumptions
+) -> None:
+    weeks, period = prediction.quantiles[:, len(work.schedule.dates) :], work.panel.period
+    slopes = slopes_of(work.history, work.schedule, weeks[..., MEDIAN], {})
+    per_day = slopes.slope[:, slopes.first_forecast - 1] / period.days / period.span.days
+    for region in regions:
+        if "active" not in region.reasons:
+            region.trend_slope = float(per_day[region.row])
+            with attempt(region, "active"):
+                region.active = active_cases(work, region.row, weeks[region.row], assumed)
+
+
+def _add_precedents(work: Work, regions: tuple[RegionSituation, ...]) -> None:
+    cases, period = work.history.repaired.counts / work.history.unit, work.panel.period
+    known = Precedents(cases, period)
+    for region in regions:
+        if "precedent" not in region.reasons:
+            with attempt(region, "precedent"):
+                wave = current_wave(cases[region.row], region.level, region.waves, period)
+                region.precedent = known.follow(region.row, wave, _PRECEDENT_WEEKS, work.precedents)
+
+
+def _assumptions(assumed: Assumptions) -> Iterator[Finding]:
+    if assumed.generation_interval is None:
+        seen = "The disease is not known, and Rt depends on it."
+        done = "COVID-19's generation interval is used; give --generation-interval for another."
+        yield Finding(Kind.ASSUMED, seen, done)
