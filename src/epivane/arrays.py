@@ -72,6 +72,11 @@ def interpolated(values: Floats) -> Floats:
     return filled
 
 
+def never_falling(totals: Floats) -> Floats:
+    """Lower each running total to the least that came after it."""
+    return np.minimum.accumulate(totals[::-1])[::-1]
+
+
 def weighted_mean(values: Floats, weights: Floats, axis: int) -> Floats:
     """The weighted mean of the known values; NaN where there is none."""
     counted = np.where(np.isfinite(values), weights, 0)

@@ -175,3 +175,11 @@ def test_any_counts_give_a_report(seed, tmp_path):
     rows = pl.read_csv(tmp_path / "situation.csv")
     assert rows["location"].to_list() == list(panel.known_on(panel.default_as_of).locations)
     assert "nan" not in repr(result)
+
+
+def test_a_later_waves_slow_start_does_not_hide_its_manageability():
+    days = np.arange(220)
+    counts = poisson(40 + 9000 * np.exp(-0.5 * ((days - 180) / 15) ** 2) + 500 * np.exp(-days / 15))
+    row = row_of(panel_of(counts))
+    assert row["wave"] == 2
+    assert row["manageability_lower_95"] > 0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epivane.arrays import Dates, Floats, latest_true, take
+from epivane.arrays import Dates, Floats, latest_true, never_falling, take
 from epivane.forecasting.work import Work
 from epivane.models.curves.sir import SirFit, fit_sir
 from epivane.models.protocol import UnsuitedError
@@ -50,7 +50,7 @@ def active_cases(work: Work, row: int, weeks: Floats, assumed: Assumptions) -> A
     span, today = slice(known[0], known[-1] + 1), panel.dates[known[-1]]
     days = (panel.dates[span] - today).astype(float)
     siblings = {sibling.name: _running(sibling, row)[span] for sibling in panel.siblings}
-    reported = np.minimum.accumulate(_running(panel.measure, row)[span][::-1])[::-1]
+    reported = never_falling(_running(panel.measure, row)[span])
     totals = Totals(
         days, reported, siblings.get("recoveries", 0) + siblings.get("deaths", 0 * days)
     )

@@ -55,8 +55,10 @@ def manageability_of(days: Floats, totals: Floats, size: Estimate, peak: float) 
     when, log_risks = _log_risks(days, totals, size.value)
     if len(when) < _FEWEST_POINTS:
         raise UnsuitedError(f"Manageability needs {_FEWEST_POINTS} reports within the wave.")
+    start = _start_of_decay(when, log_risks)
+    when, log_risks = _log_risks(days, totals, size.value, start)
     slope, intercept, error = _line(when, log_risks)
-    others = [_log_risks(days, totals, other) for other in size[1:]]
+    others = [_log_risks(days, totals, other, start) for other in size[1:]]
     betas = [-slope, *(-_line(*other)[0] for other in others if len(other[0]) >= _FEWEST_POINTS)]
     below, above = np.hypot(_NORMAL_SCORE * error, [-slope - min(betas), max(betas) + slope])
     at_peak = float(np.exp(min(intercept + slope * peak, 0)))
@@ -74,14 +76,30 @@ def manageability_of(days: Floats, totals: Floats, size: Estimate, peak: float) 
     )
 
 
-def _log_risks(days: Floats, totals: Floats, size: float) -> tuple[Floats, Floats]:
+def _start_of_decay(days: Floats, log_risks: Floats) -> float:
+    """A later wave first gathers pace. The line starts with its fastest weeks."""
+    ends = np.maximum(
+        np.searchsorted(days, days + _SLIDING_DAYS), np.arange(len(days)) + _FEWEST_POINTS
+    )
+    starts = np.flatnonzero((ends <= len(days)) & (days + _SLIDING_DAYS <= days[-1] + 1))
+    if not len(starts):
+        return float(days[0])
+    running = np.r_[0, log_risks.cumsum()]
+    means = (running[ends[starts]] - running[starts]) / (ends[starts] - starts)
+    return float(days[starts[means.argmax()]])
+
+
+def _log_risks(
+    days: Floats, totals: Floats, size: float, start: float = 0
+) -> tuple[Floats, Floats]:
     """From each report to the next, so that days with no report leave no hole."""
     is_report = np.diff(totals, prepend=0) > 1e-12 * totals[-1]
     kept = is_report & (totals >= _FIRST_SHARE * totals[-1]) & (totals <= _LAST_SHARE * size)
     days, hazards = days[kept], -np.log1p(-totals[kept] / size)
     # One day's rise of the hazard, at the pace of the whole step.
     rises = hazards[:-1] * np.expm1(np.diff(np.log(hazards)) / np.diff(days))
-    return (days[1:] + days[:-1]) / 2, np.log(-np.expm1(-rises) / hazards[:-1])
+    middles = (days[1:] + days[:-1]) / 2
+    return middles[middles >= start], np.log(-np.expm1(-rises) / hazards[:-1])[middles >= start]
 
 
 def _line(days: Floats, values: Floats) -> tuple[float, float, float]:

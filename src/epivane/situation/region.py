@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from epivane.arrays import Floats
+from epivane.arrays import Floats, never_falling
 from epivane.errors import InputError
 from epivane.forecasting.work import Work
 from epivane.models.curves.current_wave import WaveCounts, counts_of, current_wave
-from epivane.models.curves.hazard import HazardFit, fit_hazard
+from epivane.models.curves.hazard import fit_hazard
 from epivane.models.protocol import UnsuitedError
 from epivane.models.waves import find_waves
 from epivane.situation.estimate import Estimate
@@ -80,46 +80,46 @@ def _stage(region: RegionSituation) -> Stage:
 
 
 def _fit_wave(work: Work, region: RegionSituation, wave: WaveCounts, in_full: bool) -> None:
-    span, given = slice(wave.wave.start, wave.wave.end + 1), region.given_size
-    # A final size counts every report, backlogs too. Revisions come off the days before them.
-    reported = np.nancumsum(work.history.reported[region.row, span]) / work.history.unit
-    reported = np.minimum.accumulate(reported[::-1])[::-1].clip(0)
-    so_far = float(reported[-1]) or wave.so_far
-    if given is not None and given < _LEAST_OF_CASES_SO_FAR * so_far:
+    level, given = region.level[wave.wave.start : wave.wave.end + 1], region.given_size
+    reported = _as_reported(work, region.row, wave)
+    region.wave_cases = reported.new
+    if given is not None and given < _LEAST_OF_CASES_SO_FAR * reported.so_far:
         raise InputError(
-            f"--final-size is far below the {so_far * work.history.unit:,.0f} that "
+            f"--final-size is far below the {reported.so_far * work.history.unit:,.0f} that "
             f"{work.panel.locations[region.row]} has had since its wave began on "
-            f"{work.panel.dates[span][0]}; give a larger one, or leave it out."
+            f"{work.panel.dates[wave.wave.start]}; give a larger one, or leave it out."
         )
-    if given is not None and given <= so_far:
-        region.given_size = None
-        region.reasons["given_size"] = _OVERTAKEN
-    earlier = float(np.nansum(work.history.reported[region.row, : span.start])) / work.history.unit
-    # A first wave's stray forerunners are its true lead-in.
-    lead_in = earlier if 0 <= earlier < _STRAY_SHARE * so_far else wave.lead_in
-    region.hazard = fit_hazard(wave, region.given_size and region.given_size - so_far)
+    if given is not None and given <= reported.so_far:
+        region.given_size, region.reasons["given_size"] = None, _OVERTAKEN
+    hazard = fit_hazard(wave, region.given_size and region.given_size - reported.so_far)
+    region.hazard = hazard
     with attempt(region, "manageability"):
-        region.manageability = _manageability(
-            replace(wave, lead_in=lead_in), region.level[span], reported, region.hazard, given
-        )
+        # While counts rise, the curves tend to end a wave too soon. At least half is to come.
+        remaining = max(hazard.remaining, reported.so_far * (region.stage is Stage.RISING))
+        sizes = reported.so_far + np.array([remaining, *remaining_range(wave, level, remaining)])
+        peak = int(level.argmax()) if wave.wave.has_peaked else hazard.peak
+        region.manageability = _manageability(reported, sizes if given is None else given, peak)
     if in_full:
         with attempt(region, "entropy"):
             region.entropy = entropy_curves(wave)
         with attempt(region, "size"):
-            size = wave_size(
-                wave, region.level[span], region.entropy, region.hazard, so_far, region.given_size
-            )
-            region.size = size
-        region.wave_cases = np.diff(reported, prepend=0)
+            known = reported.so_far, region.given_size
+            region.size = wave_size(wave, level, region.entropy, hazard, *known)
 
 
-def _manageability(
-    wave: WaveCounts, level: Floats, reported: Floats, hazard: HazardFit, given: float | None
-) -> Manageability:
-    totals = wave.lead_in + reported
-    remaining = hazard.remaining, *remaining_range(wave, level, hazard.remaining)
-    sizes = totals[-1] * (1 + 1e-6) + np.array(remaining)
-    size = Estimate(*(sizes.tolist() if given is None else [wave.lead_in + given] * 3))
-    peak = int(level.argmax()) if wave.wave.has_peaked else hazard.peak
-    days = np.arange(len(totals)) * wave.period.days
-    return manageability_of(days, totals, size, peak * wave.period.days)
+def _as_reported(work: Work, row: int, wave: WaveCounts) -> WaveCounts:
+    """A final size counts every report, backlogs too. Revisions come off the days before them."""
+    counts, start = work.history.reported[row] / work.history.unit, wave.wave.start
+    totals = never_falling(np.nancumsum(counts[start : wave.wave.end + 1])).clip(0)
+    if not totals[-1]:
+        return wave
+    # A first wave's stray forerunners are its true lead-in.
+    earlier = float(np.nansum(counts[:start]))
+    lead_in = earlier if 0 <= earlier < _STRAY_SHARE * totals[-1] else wave.lead_in
+    return replace(wave, new=np.diff(totals, prepend=0), lead_in=lead_in)
+
+
+def _manageability(wave: WaveCounts, sizes: Floats | float, peak: int) -> Manageability:
+    size = Estimate(*(wave.lead_in + sizes * np.ones(3)).tolist())
+    days = np.arange(len(wave.new)) * wave.period.days
+    return manageability_of(days, wave.totals, size, peak * wave.period.days)

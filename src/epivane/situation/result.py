@@ -55,6 +55,11 @@ class RegionSituation:
     reasons: dict[str, str] = field(default_factory=dict)
     """By the name of the part."""
 
+    @property
+    def shows_its_end(self) -> bool:
+        """The hazard curve of a wave that still rises says little about how it will fall."""
+        return self.stage is not Stage.RISING or self.given_size is not None
+
 
 @dataclass(frozen=True, eq=False)
 class Situation:

@@ -45,7 +45,8 @@ class Drawer:
         fit, unit = self.region.hazard, self.situation.unit
         if fit is None:
             return []
-        periods = fit.periods + _WEEKS_AHEAD * self.situation.panel.period.per_week
+        ahead = _WEEKS_AHEAD * self.situation.panel.period.per_week
+        periods = fit.periods + ahead * self.region.shows_its_end
         dates, wave = self._wave_dates(periods), self.region.waves[-1]
         level = self.region.level[wave.start : wave.end + 1]
         return [
@@ -106,7 +107,7 @@ class Drawer:
         if (active := self.region.active) is None:
             return []
         shown, coming = slice(active.ahead + 1), slice(active.now, active.ahead + 1)
-        marks = self._band("Ill", active.dates[shown], active.balance.active[:, shown])
+        marks = self._band("Active", active.dates[shown], active.balance.active[:, shown])
         if active.beds is not None:
             marks.append(
                 self._mark("Beds", "line", "up", active.dates[shown], active.beds[0, shown])

@@ -16,7 +16,7 @@ def region_table(
     situation: Situation, regions: Sequence[RegionSituation], names: list[Mention]
 ) -> Markup:
     has_active, ranks = any(region.active for region in regions), situation.ranks()
-    ill = [Column("Ill", detail="now", on_phone=False), Column("Ill", detail="in 3 weeks")]
+    ill = [Column("Active", detail="now", on_phone=False), Column("Active", detail="in 3 weeks")]
     columns = [
         Column("Region", "text"),
         Column("Growth", detail="a day"),

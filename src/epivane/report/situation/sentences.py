@@ -75,7 +75,8 @@ class Teller:
     def hazard(self) -> str:
         if (fit := self.region.hazard) is None:
             return self.region.reasons["hazard"]
-        return f"The data favour level {fit.level.number} of the hierarchy: {fit.level.name}."
+        told = f"The data favour level {fit.level.number} of the hierarchy: {fit.level.name}."
+        return told if self.region.shows_its_end else f"{told} It is too early to draw its fall."
 
     def size(self) -> str:
         region = self.region

@@ -66,11 +66,11 @@ def _of_all(situation: Situation, regions: list[RegionSituation]) -> Iterator[Se
             else f" in the {counted(len(ill), 'region')} that can tell"
         )
         yield Sentence(f"About {formats.estimate(sum(ill))} people are ill{where}.")
-    if len(ranks := situation.ranks()) > 2 * _MOST_NAMED:
-        controls = [(own.row, own.manageability.beta) for own in regions if own.manageability]
-        fastest = sorted(controls, key=lambda pair: -pair[1].lower)[:_MOST_NAMED]
+    controls = [(own.row, own.manageability.beta) for own in regions if own.manageability]
+    fading = sorted((pair for pair in controls if pair[1].lower > 0), key=lambda p: -p[1].lower)
+    if fading and len(controls) > _MOST_NAMED:
         yield Sentence(
-            f"Of {len(ranks):,} waves, the surest to be fading fast are in ",
-            Sentence.listing([names[row] for row, _ in fastest]),
+            f"Growth is fading in {len(fading):,} of {len(controls):,} waves, most surely fast in ",
+            Sentence.listing([names[row] for row, _ in fading[:_MOST_NAMED]]),
             ". That describes the curves; it does not show what caused them.",
         )
