@@ -48,6 +48,7 @@ def test_a_final_size_is_given_by_region_and_checked(run, data, tmp_path):
         (["--final-size", "-5"], "impossible"),
         (["--generation-interval", "measles"], "covid, influenza"),
         (["--generation-interval", "5,nan"], "not understood"),
+        (["--generation-interval", "2,5,3"], "add up to 1"),
         (["--share-admitted", 5], "0.05 for 5%"),
         (["--stay-days", 5], "add --share-admitted"),
         (["--illness-days", 0], "give 1 to 60"),

@@ -183,3 +183,27 @@ def test_a_later_waves_slow_start_does_not_hide_its_manageability():
     row = row_of(panel_of(counts))
     assert row["wave"] == 2
     assert row["manageability_lower_95"] > 0
+
+
+def test_days_with_no_row_are_not_days_with_no_illness():
+    counts = poisson(np.full(96, 1000))
+    counts[5::7] = counts[6::7] = np.nan
+    row = row_of(panel_of(counts))
+    assert [row["active"], row["active_in_3_weeks"]] == pytest.approx([14_000] * 2, rel=0.1)
+
+
+def test_an_outbreak_begins_with_its_first_case_and_is_too_young():
+    row = row_of(panel_of(np.r_[np.zeros(91), 2.0 ** np.arange(1, 10)]))
+    assert (row["stage"], row["wave_start"]) == ("rising", date(2024, 3, 31))
+    assert row["manageability"] is None
+
+
+def test_monthly_waves_stay_apart():
+    counts = [5, 9, 40, 300, 550, 230, 110, 810, 90, 30, 20, 10, 10, 12, 40]
+    row = row_of(panel_of(1000 * np.array(counts), Period.MONTH))
+    assert (row["wave"], row["stage"]) == (3, "rising")
+
+
+def test_old_counts_are_called_old():
+    result = epivane.situation_report(panel_of(poisson(WAVE[:150])), as_of="2024-06-20")
+    assert "22 days before this report" in repr(result)

@@ -33,7 +33,7 @@ def situation(
     ] = None,
     generation_interval: Annotated[
         str | None,
-        Option(metavar="NAME", help="covid, influenza, or MEAN,SD in days. [default: covid]"),
+        Option(metavar="NAME", help="covid (default), influenza, MEAN,SD, or shares by day."),
     ] = None,
     illness_days: Annotated[
         float | None,

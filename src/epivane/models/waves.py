@@ -15,7 +15,7 @@ _TURN_FACTOR, _TURN_SCATTERS, _TURN_SCORE = 1.5, 4, 5
 # Stray cases far below the highest week make no wave, nor does a ripple in the last wave's tail.
 _CUSHION_SHARE, _RIPPLE_SHARE = 0.001, 0.05
 _QUIET_CUSHIONS = 0.1
-_SMOOTHING_WEEKS = 0.75
+_SMOOTHING_PERIODS = {Period.DAY: 5.25, Period.WEEK: 0.75, Period.MONTH: 0.4}
 _SCATTER_WEEKS = 9
 _TOP = 0.9
 _HIGHEST_ORDER = 8
@@ -46,16 +46,20 @@ def find_waves(cases: Floats, period: Period) -> tuple[Floats, list[Wave]]:
     totals = _centred_totals(cases[first : last + 1], week)
     cushion = max(_CUSHION_SHARE * float(np.nanmax(totals)), 1.0)
     logs = np.log1p(totals / cushion)
-    smooth = _local_lines(logs, _SMOOTHING_WEEKS * week).clip(0)
+    smooth = _local_lines(logs, _SMOOTHING_PERIODS[period]).clip(0)
     level[first : last + 1] = cushion * np.expm1(smooth) / week
     scatter = np.nan_to_num(trailing_mean(np.abs(logs - smooth), _SCATTER_WEEKS * week))
     # The lines overshoot at the two ends, where that must not make a turn.
     seen = cushion * np.expm1(smooth.clip(np.nanmin(logs), np.nanmax(logs)))
     starts, is_rising = _troughs(seen.tolist(), scatter.tolist(), cushion)
     # Smoothing cannot place a trough within the first week.
-    starts = sorted({start if start >= week else 0 for start in starts})
+    starts = [start if start >= week else 0 for start in starts]
+    # Nor may it spread a wave back over days that had no case.
+    starts = [
+        first + start + max(int((cases[first + start :] > 0).argmax()) - 1, 0) for start in starts
+    ]
     waves = []
-    for start, end in pairwise([*(first + start for start in starts), last]):
+    for start, end in pairwise([*sorted(set(starts)), last]):
         peak, has_peaked = start + int(level[start : end + 1].argmax()), end < last or not is_rising
         cycle = cycle_of(level[start : peak + 1], period) if has_peaked and peak > start else None
         waves.append(Wave(start, peak, end, has_peaked, cycle))

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epivane.arrays import Dates, Floats, latest_true, never_falling, take
+from epivane.arrays import Dates, Floats, interpolated, latest_true, never_falling, take
 from epivane.forecasting.work import Work
 from epivane.models.curves.sir import SirFit, fit_sir
+from epivane.models.levels import MEDIAN
 from epivane.models.protocol import UnsuitedError
 from epivane.situation.balance import Balance, Totals, balance_of, lags
 from epivane.situation.estimate import Estimate, estimate_at
@@ -57,7 +58,7 @@ def active_cases(work: Work, row: int, weeks: Floats, assumed: Assumptions) -> A
     if no_recoveries := _doubt(totals, siblings.get("recoveries")):
         # The day before the first count anchors the total at zero.
         days = np.r_[days[0] - panel.period.days, days]
-        totals = Totals(days, np.r_[0, np.nancumsum(counts[span])], None)
+        totals = Totals(days, np.r_[0, interpolated(counts[span]).cumsum()], None)
     ends, gains = _coming(work, weeks, today)
     shown = _SHOWN_WEEKS * panel.period.per_week
     balance = balance_of(totals, ends, gains, assumed.illness, assumed.stay_days, shown)
@@ -108,6 +109,9 @@ def _coming(work: Work, weeks: Floats, today: np.datetime64) -> tuple[Floats, Fl
     ahead = [index for index, window in enumerate(windows) if window.first > 0]
     edges = [windows[ahead[0]].first - 1, *(windows[index].last for index in ahead)]
     days = (period.shift(end, np.array(edges)) - today).astype(float)
+    # A forecast allows for weeks with no report. People fall ill in those too.
     gains = weeks[ahead]
+    mirrored = gains[:, [MEDIAN]] ** 2 / gains[:, :MEDIAN:-1].clip(1)
+    gains[:, :MEDIAN] = np.maximum(gains[:, :MEDIAN], mirrored)
     gains[0] *= days[1] / (days[1] - days[0])
     return days[1:], gains

@@ -13,6 +13,7 @@ from epivane.tables.table import quoted
 _ILLNESS_DAYS = {"covid": 14.0, "influenza": 7.0}
 _SPELLINGS = {"covid-19": "covid", "covid19": "covid", "flu": "influenza"}
 _LONGEST_DAYS = 60
+_ROUNDING = 0.05
 
 
 @dataclass(frozen=True)
@@ -62,12 +63,12 @@ class Assumptions:
             numbers = np.array([float(part) for part in str(self.generation_interval).split(",")])
         except ValueError:
             numbers = np.empty(0)
+        if len(numbers) > 1 and (numbers >= 0).all() and abs(numbers.sum() - 1) <= _ROUNDING:
+            return np.asarray(numbers / numbers.sum())
         if len(numbers) == 2 and ((numbers >= (1, 0.1)) & (numbers <= _LONGEST_DAYS)).all():
             return gamma_interval(*numbers)
-        if len(numbers) > 2 and (numbers >= 0).all() and 0 < numbers.sum() < math.inf:
-            return np.asarray(numbers / numbers.sum())
         raise InputError(
             f"--generation-interval {quoted(self.generation_interval)} is not understood; give "
             f"{', '.join(PRESETS)}, a mean of 1 to {_LONGEST_DAYS} days and a deviation as "
-            "5.2,1.7, or the shares of days 1, 2, 3 and so on as 0.2,0.5,0.3."
+            "5.2,1.7, or shares of days 1, 2, 3 and so on that add up to 1, as 0.2,0.5,0.3."
         )

@@ -26,6 +26,8 @@ _WAVE_PARTS = ("size", "entropy", "hazard", "manageability", "precedent")
 # Counts that end longer ago than this say nothing of today.
 _LONGEST_DELAY_WEEKS = 4
 _TAIL_SHARE = 0.2
+# A smooth level that grows so much in a week is rising, however noisy single weeks are.
+_STEEP_FACTOR = 1.15
 _STRAY_SHARE = 0.001
 # A wave may have run on a little past the size that was given; further than this is a slip.
 _LEAST_OF_CASES_SO_FAR = 0.5
@@ -61,18 +63,19 @@ def region_situation(
         silent = history.repaired.silent[row, known]
         region.rates = rates_of(history.dates[known], cases[known], silent, period, interval)
     if region.waves:
-        region.stage = _stage(region)
+        region.stage = _stage(region, period.per_week)
         region.wave_cases = counts_of(region.waves[-1], cases, region.level, period).new
     with attempt(region, *_WAVE_PARTS):
         _fit_wave(work, region, current_wave(cases, region.level, region.waves, period), in_full)
     return region
 
 
-def _stage(region: RegionSituation) -> Stage:
+def _stage(region: RegionSituation, week: int) -> Stage:
     wave, is_growing = region.waves[-1], region.rates and region.rates.growth_now.lower > 0
     if not wave.has_peaked:
-        is_highest = region.rates is None and wave.peak == wave.end
-        return Stage.RISING if is_growing or is_highest else Stage.LEVELLING
+        before = region.level[max(wave.end - week, wave.start)]
+        is_steep = wave.peak == wave.end and region.level[wave.end] > _STEEP_FACTOR * before
+        return Stage.RISING if is_growing or is_steep else Stage.LEVELLING
     if is_growing:
         return Stage.RISING_AGAIN
     is_low = region.level[wave.end] < _TAIL_SHARE * region.level[wave.peak]

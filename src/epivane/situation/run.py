@@ -21,6 +21,7 @@ from epivane.situation.neighbours import neighbours_of
 from epivane.situation.options import Assumptions
 from epivane.situation.region import attempt, region_situation
 from epivane.situation.result import RegionSituation, Situation
+from epivane.surveillance.calendar import to_date
 from epivane.surveillance.findings import Finding, Kind
 from epivane.surveillance.panel import Panel
 from epivane.surveillance.repair import findings_of
@@ -65,7 +66,7 @@ def run_situation(
     with one_thread():
         _add_forecasts(work, regions, prediction, assumed)
         _add_precedents(work, regions)
-    findings = (*_assumptions(assumed), *findings_of(work.panel, work.history.repaired))
+    findings = (*_cautions(work, assumed), *findings_of(work.panel, work.history.repaired))
     return Situation(
         panel=work.panel,
         as_of=work.as_of,
@@ -131,7 +132,11 @@ def _add_precedents(work: Work, regions: tuple[RegionSituation, ...]) -> None:
                 region.precedent = known.follow(region.row, wave, _PRECEDENT_WEEKS, work.precedents)
 
 
-def _assumptions(assumed: Assumptions) -> Iterator[Finding]:
+def _cautions(work: Work, assumed: Assumptions) -> Iterator[Finding]:
+    last, period = to_date(work.panel.dates[-1]), work.panel.period
+    if (age := (work.as_of - last).days) > period.span.days:
+        seen = f"The counts end on {last}, {age} days before this report."
+        yield Finding(Kind.LATE, seen, "It describes that day, not today.", last_date=last)
     if assumed.generation_interval is None:
         seen = "The disease is not known, and Rt depends on it."
         done = "COVID-19's generation interval is used; give --generation-interval for another."

@@ -14,7 +14,7 @@ from epivane.situation.estimate import Estimate
 
 # A curve is too young to tell if it puts more than this many times the cases so far in the future.
 _MOST_STILL_TO_COME = 2
-TOO_YOUNG = "The wave is too young to tell: its growth has not yet slowed enough to show its size."
+TOO_YOUNG = "The wave is too young to tell: its curve does not yet show where it will end."
 # Real waves stray further than the ensemble does. In 80% of them, the cases still to come plus a
 # week's lay within these factors of the curve's, before the peak was clear and after.
 _BEFORE_PEAK, _AFTER_PEAK = (0.12, 35.0), (0.11, 3.3)
@@ -84,6 +84,9 @@ def wave_size(
 ) -> WaveSize:
     """`level` is the wave's smooth curve. With no ensemble, or a given size, `hazard` serves."""
     age, entropy = len(wave.new) - 1, entropy if given is None else None
+    if entropy and level.argmax() < age and is_too_young(wave, entropy.remaining.value):
+        # The ensemble follows the whole rise, and can overlook a fall that has just begun.
+        entropy = None
     remaining = entropy.remaining if entropy else Estimate(*[hazard.remaining] * 3)
     midpoint = entropy.midpoint if entropy else Estimate(*[hazard.peak - age] * 3)
     if given is None and is_too_young(wave, remaining.value):
@@ -93,11 +96,12 @@ def wave_size(
     final = Estimate(*((so_far + np.array(ends)).tolist() if given is None else [given] * 3))
     highest = int(level.argmax())
     top = np.flatnonzero(level >= _TOP_SHARE * level[highest])
+    earliest = max(int(top[0]) - 1, 0)
     if wave.wave.has_peaked:
-        return WaveSize(final, Estimate(highest, int(top[0]), int(top[-1])))
+        return WaveSize(final, Estimate(highest, earliest, int(top[-1])))
     peak = age + midpoint.value if midpoint.value > 0 else highest
     latest = age + max(midpoint.upper, _AGES_TO_LATEST_PEAK * age)
-    return WaveSize(final, Estimate(peak, int(top[0]), latest))
+    return WaveSize(final, Estimate(peak, earliest, latest))
 
 
 def is_too_young(wave: WaveCounts, remaining: float) -> bool:

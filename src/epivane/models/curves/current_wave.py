@@ -49,7 +49,7 @@ def counts_of(wave: Wave, cases: Floats, level: Floats, period: Period) -> WaveC
 def current_wave(cases: Floats, level: Floats, waves: list[Wave], period: Period) -> WaveCounts:
     """Raises `UnsuitedError` if there is none that a curve can be fitted to."""
     if not waves:
-        raise UnsuitedError("The counts show no clear rise or fall, so there is no wave.")
+        raise UnsuitedError("Counts never moved by half beyond their noise, so there is no wave.")
     counts = counts_of(waves[-1], cases, level, period)
     if len(counts.new) < _FEWEST_PERIODS[period]:
         raise UnsuitedError(

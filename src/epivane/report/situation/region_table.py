@@ -25,11 +25,11 @@ def region_table(
         Column("Final size", detail="80% range", on_phone=False),
         *(ill if has_active else []),
         Column("Manageability", detail="a day", on_phone=False),
-        Column("Rank", detail="by that", on_phone=False),
+        Column("Rank", detail="manageability", on_phone=False),
     ]
 
     def amount(cases: float) -> str:
-        return formats.short_estimate(cases * situation.unit)
+        return formats.short_estimate(round(cases) * situation.unit)
 
     def row(region: RegionSituation) -> Row:
         rates, active, control = region.rates, region.active, region.manageability

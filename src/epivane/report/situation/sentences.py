@@ -11,13 +11,13 @@ from epivane.situation.estimate import Estimate
 from epivane.situation.frames import wave_date
 from epivane.situation.result import RegionSituation, Situation, Stage
 from epivane.surveillance.calendar import to_date
-from epivane.wording import listed
+from epivane.wording import counted, listed
 
 _LONG_LAG_DAYS = 35
 _STAGES = {
     Stage.RISING: "is still rising",
     Stage.RISING_AGAIN: "peaked about {peak}, but counts are rising again",
-    Stage.LEVELLING: "is not clearly rising now, but has not clearly peaked",
+    Stage.LEVELLING: "is no longer clearly rising, but has not clearly peaked",
     Stage.FALLING: "peaked about {peak}, and is at {share} of that height",
     Stage.TAIL: "peaked about {peak}, and is down to {share} of that height",
 }
@@ -25,11 +25,21 @@ _STAGES = {
 
 def per_day(rate: float) -> str:
     """'+2.4%'."""
-    return f"{math.expm1(rate):+.1%}".replace("-", "−")
+    return f"{round(math.expm1(rate), 3) + 0.0:+.1%}".replace("-", "−")
 
 
 def decimals(value: float, digits: int) -> str:
-    return f"{value:.{digits}f}".replace("-", "−") if math.isfinite(value) else formats.UNKNOWN
+    return (
+        f"{round(value, digits) + 0.0:.{digits}f}".replace("-", "−")
+        if math.isfinite(value)
+        else formats.UNKNOWN
+    )
+
+
+def counted_as(situation: Situation) -> str:
+    """Admissions, say, are not all who are ill."""
+    measure = situation.panel.measure.name
+    return "" if measure == "cases" else f", of those in these {measure}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +71,7 @@ class Teller:
             return self.region.reasons["rates"]
         if math.isnan((rt := self.region.rates.rt_now).value):
             return "Monthly counts are too coarse for Rt."
-        return "Each case leads to {:.2f} others (95% range {:.2f} to {:.2f}).".format(*rt)
+        return "Each infection leads to {:.2f} others (95% range {:.2f} to {:.2f}).".format(*rt)
 
     def stage(self) -> str:
         region = self.region
@@ -75,7 +85,7 @@ class Teller:
     def hazard(self) -> str:
         if (fit := self.region.hazard) is None:
             return self.region.reasons["hazard"]
-        told = f"The data favour level {fit.level.number} of the hierarchy: {fit.level.name}."
+        told = f"Of three kinds of curve, level {fit.level.number} fits best: {fit.level.name}."
         return told if self.region.shows_its_end else f"{told} It is too early to draw its fall."
 
     def size(self) -> str:
@@ -86,15 +96,17 @@ class Teller:
         so_far = f"It has had {self._amount(region.wave_cases.sum(), 3)} so far"
         total = f"is given as {self._amount(final.value, 3)}"
         if region.given_size is None:
-            total = f"should be about {self._ranged(final, 80, 3)}"
+            total = f"should be about {self._ranged(final, 80)}"
         told = (
             f"{so_far}, and its final size {total}. {region.reasons.get('given_size', '')}".strip()
         )
         if region.waves[-1].has_peaked:
             return told
-        when = f"{self._day(peak.value)} ({self._day(peak.lower)} to {self._day(peak.upper)})"
+        is_past = peak.value < len(region.wave_cases)
+        when = "may have peaked" if is_past else "should peak"
+        when += " about {} ({} to {})".format(*map(self._day, peak))
         return (
-            f"{told} The curve peaks about {when}. The ranges reach far because many waves that "
+            f"{told} It {when}. The ranges reach far because many waves that "
             "seemed to level off went on to surge."
         )
 
@@ -117,7 +129,8 @@ class Teller:
         now, ahead = active.at(active.balance.active)
         ill = formats.count(now.value) if now.lower == now.upper else f"about {self._ranged(now)}"
         first, last = (formats.day(to_date(active.dates[at])) for at in (active.now, active.ahead))
-        told = f"On {first}, {ill} were ill. For {last} about {self._ranged(ahead)} are expected."
+        told = f"On {first}, {ill} were ill" + counted_as(self.situation)
+        told += f". For {last} about {self._ranged(ahead)} are expected."
         if active.beds is None:
             return told
         now, ahead = active.at(active.beds)
@@ -145,14 +158,16 @@ class Teller:
         value, lower, upper = (decimals(end, 3) for end in control.beta)
         told = f"Manageability is {value} a day (95% range {lower} to {upper})"
         if control.beta.lower <= 0:
-            return f"{told}: the wave’s growth is not clearly fading."
-        return f"{told}: the wave’s growth halves every {np.log(2) / control.beta.value:.0f} days."
+            return f"{told}, which is not clearly above zero."
+        return (
+            f"{told}: the acceptable risk halves every {np.log(2) / control.beta.value:.0f} days."
+        )
 
     def sliding(self) -> str:
         if (control := self.region.manageability) is None:
             return self.region.reasons["manageability"]
         return (
-            f"At the end of the line it was {decimals(control.sliding()[-1], 3)}. "
+            f"In the latest weeks measured, manageability was {decimals(control.sliding()[-1], 3)}. "
             f"The pressure of control is {decimals(control.pressure, 4)}, and unpreparedness "
             f"{decimals(control.unpreparedness, 2)}."
         )
@@ -175,16 +190,16 @@ class Teller:
             else "most alike"
         )
         return (
-            f"Of the {len(others)} {kind} regions with a wave, it is clearly faster than "
-            f"{above or 'none'} and clearly slower than {below or 'none'}."
+            f"Beside the {kind} {counted(len(others), 'region')} with a wave, it is above "
+            f"{above or 'none'} and below {below or 'none'} beyond doubt."
         )
 
     def _day(self, periods: float) -> str:
         return formats.day(wave_date(self.situation, self.region, periods))
 
     def _amount(self, cases: float, digits: int = 2) -> str:
-        return formats.estimate(cases * self.situation.unit, digits)
+        return formats.estimate(round(cases) * self.situation.unit, digits)
 
-    def _ranged(self, estimate: Estimate, level: int = 95, digits: int = 2) -> str:
-        value, lower, upper = (self._amount(end, digits) for end in estimate)
+    def _ranged(self, estimate: Estimate, level: int = 95) -> str:
+        value, lower, upper = (self._amount(end) for end in estimate)
         return f"{value} ({level}% range {lower} to {upper})"

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from epivane.report import formats
 from epivane.report.regions import Mention, Sentence, mentions
-from epivane.report.situation.sentences import Teller, per_day
+from epivane.report.situation.sentences import Teller, counted_as, per_day
 from epivane.situation.result import RegionSituation, Situation, Stage
+from epivane.surveillance.findings import Kind
 from epivane.wording import counted, listed
 
 _MOST_NAMED = 3
@@ -28,6 +29,11 @@ def situation_headlines(situation: Situation) -> list[str]:
 
 def summary_sentences(situation: Situation) -> list[Sentence]:
     """The first is the lead."""
+    late = [f for f in situation.findings if f.kind is Kind.LATE and f.location is None]
+    return [*_answers(situation), *(Sentence(str(finding)) for finding in late)]
+
+
+def _answers(situation: Situation) -> list[Sentence]:
     parts = [region for region in situation.regions if not situation.is_total[region.row]]
     if len(parts) > 1:
         return list(_of_all(situation, parts))
@@ -48,11 +54,15 @@ def _of_all(situation: Situation, regions: list[RegionSituation]) -> Iterator[Se
     rates = [(names[own.row], own.rates.growth_now) for own in regions if own.rates]
     growing = sorted((pair for pair in rates if pair[1].lower > 0), key=lambda pair: -pair[1].lower)
     falling, every = sum(rate.upper < 0 for _, rate in rates), counted(len(regions), "region")
-    if growing or falling:
-        opening = f"{measure[:1].upper()}{measure[1:]} are growing in {len(growing) or 'none'}"
-        yield Sentence(f"{opening} of {every} and falling in {falling or 'none'}.")
-    else:
+    ways = [(len(growing), "growing"), (falling, "falling")]
+    if moving := [(number, way) for number, way in ways if number]:
+        rest = "".join(f" and {way} in {number:,}" for number, way in moving[1:])
+        opening = f"{measure[:1].upper()}{measure[1:]} are {moving[0][1]} in {moving[0][0]:,}"
+        yield Sentence(f"{opening} of {every}{rest}.")
+    elif rates:
         yield Sentence(f"None of the {every} shows a clear rise or fall in {measure}.")
+    else:
+        yield Sentence(f"There are too few recent {measure} to tell growth in any of the {every}.")
     if growing:
         named = [Sentence(name, f" ({per_day(rate.value)} a day)") for name, rate in growing]
         yield Sentence("The surest fast growth is in ", Sentence.listing(named[:_MOST_NAMED]), ".")
@@ -65,12 +75,14 @@ def _of_all(situation: Situation, regions: list[RegionSituation]) -> Iterator[Se
             if len(ill) == len(regions)
             else f" in the {counted(len(ill), 'region')} that can tell"
         )
-        yield Sentence(f"About {formats.estimate(sum(ill))} people are ill{where}.")
+        yield Sentence(
+            f"About {formats.estimate(round(sum(ill)))} people are ill{where}{counted_as(situation)}."
+        )
     controls = [(own.row, own.manageability.beta) for own in regions if own.manageability]
     fading = sorted((pair for pair in controls if pair[1].lower > 0), key=lambda p: -p[1].lower)
     if fading and len(controls) > _MOST_NAMED:
         yield Sentence(
-            f"Growth is fading in {len(fading):,} of {len(controls):,} waves, most surely fast in ",
+            f"{len(fading):,} of {len(controls):,} waves are coming under control, led by ",
             Sentence.listing([names[row] for row, _ in fading[:_MOST_NAMED]]),
             ". That describes the curves; it does not show what caused them.",
         )

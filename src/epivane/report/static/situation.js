@@ -28,6 +28,7 @@
     );
     const times = [...new Set(rows.flat().map((row) => row.time))].sort((a, b) => a - b);
     const x = { field: "time", ...epivane.timeAxis(times[0], times.at(-1)) };
+    x.axis.labelBound = true;
     const labelExpr = "format(datum.value, abs(datum.value) < 1000 ? '~g' : '~s')";
     const scale = log ? { type: "log", nice: false } : { zero: rule !== 1 };
     const y = { field: "value", type: "quantitative", scale, axis: { title: null, labelExpr, labelOverlap: true, tickCount: 4, minExtent: 36, ...(log && { values: LOG_TICKS }) } };
