@@ -19,8 +19,8 @@ from epivane.surveillance.calendar import Period
 # The model is run again from so many weeks back, to see how wrong it has been.
 _REPLAYS = (2, 4)
 _AHEAD = np.arange(1.0, WEEKS_AHEAD + 1)
-# A curve that keeps growing exponentially is held to this many times the latest week, as a log.
-_LARGEST_LOG_RISE = 7.0
+# A curve that keeps growing is held to trebling each week, and to 30 times the latest week.
+_LARGEST_LOG_RISES = np.minimum(np.log(3) * _AHEAD, np.log(30))
 
 Continuation = Callable[[int, WaveCounts, int], Floats]
 """From a region's row and its wave, the new cases of so many periods after the wave's last."""
@@ -72,7 +72,7 @@ def _changes(
     new = continuation(region, wave, unknown + WEEKS_AHEAD * week)[unknown:]
     level = float(np.log1p(wave.new[-week:].sum()))
     changes = np.log1p(new.clip(0).reshape(WEEKS_AHEAD, week).sum(axis=1)) - level
-    return level, changes.clip(max=_LARGEST_LOG_RISE)
+    return level, changes.clip(max=_LARGEST_LOG_RISES)
 
 
 def _errors(

@@ -6,6 +6,9 @@ from epivane.arrays import Dates, Floats
 from epivane.models.prophet.settings import MODEL, Settings
 from epivane.surveillance.calendar import Period
 
+HELD_OUT = {Period.DAY: 14, Period.WEEK: 3, Period.MONTH: 2}
+"""The periods on which a trial is scored, in each fold."""
+
 
 @dataclass(frozen=True)
 class Trial:

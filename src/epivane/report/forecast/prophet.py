@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from epivane.forecasting.result import Forecast
-from epivane.models.prophet.account import Account, Search
-from epivane.models.prophet.folds import HELD_OUT
+from epivane.models.prophet.account import HELD_OUT, Account, Search
 from epivane.models.prophet.settings import TREND, Anomaly, Settings
 from epivane.report.forecast.outlook import RegionView
 from epivane.report.frame import CHART_SCRIPTS, Section, render

@@ -166,8 +166,9 @@ class Teller:
     def sliding(self) -> str:
         if (control := self.region.manageability) is None:
             return self.region.reasons["manageability"]
+        latest = decimals(control.sliding()[-1], 3)
         return (
-            f"In the latest weeks measured, manageability was {decimals(control.sliding()[-1], 3)}. "
+            f"In the latest weeks measured, manageability was {latest}. "
             f"The pressure of control is {decimals(control.pressure, 4)}, and unpreparedness "
             f"{decimals(control.unpreparedness, 2)}."
         )

@@ -70,14 +70,9 @@ def _of_all(situation: Situation, regions: list[RegionSituation]) -> Iterator[Se
     counts = [f"{stage.value} in {stages[stage]:,}" for stage in Stage if stages[stage]]
     yield Sentence(f"By the stage of their waves: {listed(counts, len(counts))}.")
     if ill := [own.active.at(own.active.balance.active)[0].value for own in regions if own.active]:
-        where = (
-            ""
-            if len(ill) == len(regions)
-            else f" in the {counted(len(ill), 'region')} that can tell"
-        )
-        yield Sentence(
-            f"About {formats.estimate(round(sum(ill)))} people are ill{where}{counted_as(situation)}."
-        )
+        some = f" in the {counted(len(ill), 'region')} that can tell" * (len(ill) < len(regions))
+        people = formats.estimate(round(sum(ill)))
+        yield Sentence(f"About {people} people are ill{some}{counted_as(situation)}.")
     controls = [(own.row, own.manageability.beta) for own in regions if own.manageability]
     fading = sorted((pair for pair in controls if pair[1].lower > 0), key=lambda p: -p[1].lower)
     if fading and len(controls) > _MOST_NAMED:
