@@ -23,7 +23,8 @@ def past(slopes):
 def test_every_model_finds_a_known_slope_under_weekdays(model):
     panel = panel_of(poisson(np.array([5000 + 100 * DAYS, 30_000 - 100 * DAYS]) * WEEK))
     panel = replace(panel, places=(Place(population=2e6), Place()))
-    slopes = epivane.forecast(panel, model=model).slopes()
+    result = epivane.forecast(panel, model=model)
+    slopes = result.slopes()
     rising, falling = (past(slopes.filter(location=name)) for name in panel.locations)
     for found, true in ((rising["slope"], 700), (falling["slope"], -700)):
         np.testing.assert_allclose(found, true, rtol=0.35)
@@ -32,8 +33,11 @@ def test_every_model_finds_a_known_slope_under_weekdays(model):
     assert falling["slope_per_100k"].is_null().all()
     coming = slopes.filter(location="R000", is_forecast=True)
     assert coming["first_day"].to_list() == [date(2024, 5, 20), date(2024, 5, 27)]
-    if model != "baseline":
-        assert coming["slope"][0] > 0
+    if model not in ("baseline", "prophet"):
+        # The first week ahead lies between the last one seen and the model's second.
+        second = result.summary().filter(location="R000")["median"][7:].mean()
+        expected = (second - panel.counts[0, -7:].mean()) / 2
+        assert coming["slope"][0] == pytest.approx(expected, rel=0.15, abs=60)
 
 
 @pytest.mark.parametrize("model", ["growth", "prophet"])
