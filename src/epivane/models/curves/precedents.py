@@ -80,10 +80,8 @@ class Precedents:
         level = int(np.abs(_LEVELS - now).argmin())
         own = self._before(past, np.array(len(past) - 1.0)) - now + _LEVELS[level]
         chosen = self._choose(region, wave, level, own, named)
-        durations = weighted_mean(np.diff(self._times[chosen, level:]), np.ones(1), axis=0)
-        durations = (durations[np.isfinite(durations)] / self._week).clip(_SHORTEST_WEEKS)
-        # Past the precedents' last level, the wave goes on slowing as it did over the last few.
-        durations = np.r_[durations, np.full(len(_LEVELS), durations[-5:].mean())]
+        durations = np.mean([self._durations(index, level) for index in chosen], axis=0)
+        durations = (durations / self._week).clip(_SHORTEST_WEEKS)
         falls = _STEP * np.arange(len(durations) + 1)
         coming = np.exp(
             now - np.interp(np.arange(1, weeks + 1), np.r_[0, durations.cumsum()], falls)
@@ -96,6 +94,16 @@ class Precedents:
                 Precedent(row, start + round(self._times[index, level]), growth, start)
             )
         return Followed(tuple(precedents), past, coming, np.diff(totals))
+
+    def _durations(self, index: int, level: int) -> Floats:
+        """One precedent's periods from each level to the next.
+
+        Past its last level it keeps its mean pace. Leaving it out there would leave only the fast.
+        """
+        times = self._times[index, level:]
+        seen = np.diff(times[np.isfinite(times)])
+        pace = (self._ends[index] - times[0]) / (len(seen) + 0.5)
+        return np.append(seen, np.full(len(_LEVELS) - len(seen), pace))
 
     def _choose(
         self, region: int, wave: WaveCounts, level: int, own: Floats, named: Collection[int]

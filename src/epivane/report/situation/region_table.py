@@ -1,6 +1,7 @@
 """The table of regions."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from markupsafe import Markup
 
@@ -28,8 +29,8 @@ def region_table(
         Column("Rank", detail="manageability", on_phone=False),
     ]
 
-    def amount(cases: float) -> str:
-        return formats.short_estimate(round(cases) * situation.unit)
+    def amount(cases: float, digits: int = 2) -> str:
+        return formats.estimate(round(cases) * situation.unit, digits, million="M")
 
     def row(region: RegionSituation) -> Row:
         rates, active, control = region.rates, region.active, region.manageability
@@ -40,7 +41,7 @@ def region_table(
             _cell(rates.growth_now if rates else None, per_day),
             _cell(rates.rt_now if rates else None, lambda value: decimals(value, 2)),
             Cell(region.stage.value, -list(Stage).index(region.stage)),
-            _cell(region.size.final if region.size else None, amount),
+            _cell(region.size.final if region.size else None, partial(amount, digits=3)),
             *(_cell(estimate, amount) for estimate in both if has_active),
             _cell(control.beta if control else None, lambda value: decimals(value, 3)),
             Cell(str(rank), rank) if rank else Cell(formats.UNKNOWN),

@@ -96,7 +96,7 @@ class Teller:
         so_far = f"It has had {self._amount(region.wave_cases.sum(), 3)} so far"
         total = f"is given as {self._amount(final.value, 3)}"
         if region.given_size is None:
-            total = f"should be about {self._ranged(final, 80)}"
+            total = f"should be about {self._ranged(final, 80, 3)}"
         told = (
             f"{so_far}, and its final size {total}. {region.reasons.get('given_size', '')}".strip()
         )
@@ -186,13 +186,11 @@ class Teller:
             sum(own.upper < o.lower for o in others),
         )
         kind = (
-            "nearest"
-            if self.situation.panel.places[self.region.row].lat is not None
-            else "most alike"
+            "nearby" if self.situation.panel.places[self.region.row].lat is not None else "similar"
         )
         return (
-            f"Beside the {kind} {counted(len(others), 'region')} with a wave, it is above "
-            f"{above or 'none'} and below {below or 'none'} beyond doubt."
+            f"Of {counted(len(others), f'{kind} wave')}, it is clearly above "
+            f"{above or 'none'} and clearly below {below or 'none'}."
         )
 
     def _day(self, periods: float) -> str:
@@ -201,6 +199,6 @@ class Teller:
     def _amount(self, cases: float, digits: int = 2) -> str:
         return formats.estimate(round(cases) * self.situation.unit, digits)
 
-    def _ranged(self, estimate: Estimate, level: int = 95) -> str:
-        value, lower, upper = (self._amount(end) for end in estimate)
+    def _ranged(self, estimate: Estimate, level: int = 95, digits: int = 2) -> str:
+        value, lower, upper = (self._amount(end, digits) for end in estimate)
         return f"{value} ({level}% range {lower} to {upper})"
