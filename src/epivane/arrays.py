@@ -54,6 +54,11 @@ def trailing_mean(values: Floats, periods: int) -> Floats:
     return ratio(trailing_sum(values, periods), known)
 
 
+def mostly_known(values: Floats, periods: int) -> Mask:
+    """Where more than half of the last `periods` values are known."""
+    return trailing_sum(np.isfinite(values).astype(float), periods) > periods / 2
+
+
 def trailing_max(values: Floats, periods: int) -> Floats:
     """The largest known value among the last `periods`; NaN where there is none."""
     largest, covered = values, 1
@@ -81,6 +86,13 @@ def weighted_mean(values: Floats, weights: Floats, axis: int) -> Floats:
     """The weighted mean of the known values; NaN where there is none."""
     counted = np.where(np.isfinite(values), weights, 0)
     return ratio(np.nansum(values * counted, axis=axis), counted.sum(axis=axis))
+
+
+def scaled_total(values: Floats) -> Floats:
+    """The sum along the last axis, scaled up for gaps; NaN unless most values are known."""
+    known, length = np.isfinite(values).sum(axis=-1), values.shape[-1]
+    totals = np.nansum(values, axis=-1) * length / np.maximum(known, 1)
+    return np.where(known > length / 2, totals, np.nan)
 
 
 def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:

@@ -9,6 +9,11 @@ def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def opening(clause: str) -> str:
+    """With a capital first letter, and the rest as it is."""
+    return clause[:1].upper() + clause[1:]
+
+
 def listed(items: Sequence[str], most: int = 5, conjunction: str = "and") -> str:
     """'a, b and c', or 'a, b and 7 more' when there are over `most`."""
     shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else list(items)

@@ -17,7 +17,7 @@ from epivane.models.history import History
 from epivane.models.levels import MEDIAN
 from epivane.surveillance.aggregate import weekly_totals
 from epivane.surveillance.calendar import to_date
-from epivane.surveillance.findings import Finding, Kind
+from epivane.surveillance.findings import Finding, Kind, concerning
 from epivane.surveillance.panel import Panel
 from epivane.surveillance.repair import findings_of
 from epivane.wording import counted, listed
@@ -50,7 +50,6 @@ def assemble(work: Work, prediction: Prediction) -> Forecast:
         )
 
     regions = tuple(map(region, work.shown))
-    locations = {None, *work.shown}
     findings = (
         *_staleness(panel, schedule),
         *ignored_inputs(panel, [request.model]),
@@ -70,7 +69,7 @@ def assemble(work: Work, prediction: Prediction) -> Forecast:
         dates=schedule.dates,
         outlook_dates=schedule.outlook_dates,
         regions=regions,
-        findings=tuple(f for f in findings if f.location in locations),
+        findings=concerning(findings, work.shown),
         sources=panel.sources,
         seed=request.seed,
         slopes=slopes.of_regions([rows.get(location, -1) for location in work.shown]),

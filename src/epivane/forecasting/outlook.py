@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epivane.arrays import Floats
+from epivane.arrays import Floats, scaled_total
 from epivane.forecasting.result import Outlook, Trend
 from epivane.models.history import History
 from epivane.models.levels import MEDIAN, chance_above
@@ -40,8 +40,7 @@ def outlook_for(
 
 def _total(counts: Floats, end: int, periods: int) -> float:
     week = counts[max(end - periods, 0) : max(end, 0)]
-    known = week[np.isfinite(week)]
-    return float(known.mean() * periods) if len(known) > periods / 2 else np.nan
+    return float(scaled_total(np.pad(week, (periods - len(week), 0), constant_values=np.nan)))
 
 
 def _trend(chance_of_rise: float) -> Trend:

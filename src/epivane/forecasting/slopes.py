@@ -4,7 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from epivane.arrays import Dates, Floats, interpolated, lagged, latest_true, take, weighted_mean
+from epivane.arrays import (
+    Dates,
+    Floats,
+    interpolated,
+    lagged,
+    latest_true,
+    scaled_total,
+    take,
+    weighted_mean,
+)
 from epivane.forecasting.request import Schedule
 from epivane.models.history import History
 from epivane.models.prophet.account import Account
@@ -51,9 +60,7 @@ def slopes_of(
     """
     weeks, per_week = schedule.trend_weeks, history.period.per_week
     periods = np.array([np.arange(week.first, week.last + 1) for week in weeks])
-    days = _at(history.repaired.counts, periods + len(history.dates) - 1)
-    totals = weighted_mean(days, np.ones(1), axis=2) * per_week
-    totals[np.isfinite(days).sum(axis=2) <= per_week / 2] = np.nan
+    totals = scaled_total(_at(history.repaired.counts, periods + len(history.dates) - 1))
     totals[:, len(weeks) - medians.shape[1] :] = medians
     logs = interpolated(np.log1p(totals / history.unit))
     totals = np.expm1(logs) * history.unit

@@ -16,7 +16,7 @@ from epivane.surveillance.calendar import DAYS_PER_WEEK
 WEEKS_AHEAD = 6
 """Models forecast this far. Beyond it the median levels off and the spread keeps growing."""
 _LATE_DAMPING = 0.6
-_WIDEST_LOG_SPREAD = 9.0
+WIDEST_LOG_SPREAD = 9.0
 # A gap of this many standard deviations of noise is half believed.
 _CLEAR_GAP_SCORE = 2
 # The 95% interval of a region that has stopped reporting has to reach down to zero.
@@ -77,7 +77,7 @@ def _at_lead(path: Floats, lead: Floats) -> Floats:
     last_step = path[:, -1, [MEDIAN]] - path[:, -2, [MEDIAN]]
     drift = last_step * _LATE_DAMPING * (1 - _LATE_DAMPING**beyond) / (1 - _LATE_DAMPING)
     spread = (quantiles - median) * np.sqrt(1 + beyond / WEEKS_AHEAD)
-    extended: Floats = median + drift + spread.clip(-_WIDEST_LOG_SPREAD, _WIDEST_LOG_SPREAD)
+    extended: Floats = median + drift + spread.clip(-WIDEST_LOG_SPREAD, WIDEST_LOG_SPREAD)
     return extended
 
 

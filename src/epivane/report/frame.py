@@ -13,6 +13,8 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from epivane.surveillance.panel import Source
+
 VERSION = version("epivane")
 
 CHART_SCRIPTS = ("vendor/vega.min.js", "vendor/vega-lite.min.js", "static/charts.js")
@@ -57,6 +59,16 @@ def page(title: str, subtitle: str, sections: Sequence[Section], *, simulated: b
         scripts=scripts,
     )
     return str(html)
+
+
+def is_simulated(sources: Iterable[Source]) -> bool:
+    return any(source.simulated for source in sources)
+
+
+def plain_lines(sentences: Iterable[object], sources: Iterable[Source]) -> list[str]:
+    """Opening sentences as text. The first says so if the data are simulated."""
+    first, *rest = map(str, sentences)
+    return [f"Simulated data: {first}" if is_simulated(sources) else first, *rest]
 
 
 def render(template: str, **values: object) -> Markup:

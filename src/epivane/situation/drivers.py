@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from epivane.arrays import Dates, Floats, lagged, take, trailing_mean, trailing_sum
+from epivane.arrays import Dates, Floats, lagged, mostly_known, take, trailing_mean
 from epivane.models.threads import one_thread
 from epivane.situation.shapley import tree_shap
 from epivane.surveillance.calendar import Period
@@ -62,7 +62,7 @@ def drivers_of(
 ) -> Drivers | None:
     """Each covariate comes with the region's values. None if too few weeks have both."""
     week = period.per_week
-    totals = np.where(_mostly_known(cases, week), trailing_mean(cases, week) * week, np.nan)
+    totals = np.where(mostly_known(cases, week), trailing_mean(cases, week) * week, np.nan)
     logs = np.log(np.where(totals >= FEWEST_CASES_A_WEEK, totals, np.nan))
     growth = logs - lagged(logs, week)
     columns: dict[str, Floats] = {}
@@ -91,15 +91,11 @@ def drivers_of(
     )
 
 
-def _mostly_known(values: Floats, periods: int) -> np.ndarray:
-    return trailing_sum(np.isfinite(values) * 1.0, periods) > periods / 2
-
-
 def _lagged_mean(covariate: Covariate, values: Floats, dates: Dates) -> Floats:
     days = np.arange(dates[0] - LAG_DAYS - SPAN_DAYS, dates[-1] + 1)
     before_first = covariate.period.shift(covariate.dates[0], np.array([-1]))
     daily = take(values, np.searchsorted(np.r_[before_first, covariate.dates], days) - 1)
-    means = np.where(_mostly_known(daily, SPAN_DAYS), trailing_mean(daily, SPAN_DAYS), np.nan)
+    means = np.where(mostly_known(daily, SPAN_DAYS), trailing_mean(daily, SPAN_DAYS), np.nan)
     return take(means, (dates - days[0]).astype(int) - LAG_DAYS)
 
 

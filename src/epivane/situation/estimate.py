@@ -13,6 +13,8 @@ class Estimate(NamedTuple):
     upper: float
 
 
+SCORE_95 = 1.96
+"""Half of a 95% interval, in standard errors."""
 UNKNOWN = Estimate(np.nan, np.nan, np.nan)
 
 

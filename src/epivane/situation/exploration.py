@@ -20,7 +20,7 @@ from epivane.situation.seasons import (
     weekday_profile,
 )
 from epivane.surveillance.calendar import Period, to_date
-from epivane.surveillance.findings import Finding
+from epivane.surveillance.findings import Finding, concerning
 from epivane.surveillance.panel import Panel, Place
 from epivane.surveillance.repair import findings_of
 
@@ -81,10 +81,8 @@ def run_exploration(
     for region in executor.map(_explore, shared, rows):
         regions.append(region)
         progress("Exploring", 0.1 + 0.8 * len(regions) / len(rows))
-    findings = [
-        f for f in findings_of(panel, shared.history.repaired) if f.location in {None, *shown}
-    ]
-    return Exploration(panel, as_of, day, tuple(regions), tuple(findings), request.seed)
+    findings = concerning(findings_of(panel, shared.history.repaired), shown)
+    return Exploration(panel, as_of, day, tuple(regions), findings, request.seed)
 
 
 def _check_day(panel: Panel, day: date | None) -> None:

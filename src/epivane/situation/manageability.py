@@ -11,14 +11,13 @@ import numpy as np
 
 from epivane.arrays import Floats
 from epivane.models.protocol import UnsuitedError
-from epivane.situation.estimate import Estimate
+from epivane.situation.estimate import SCORE_95, Estimate
 from epivane.surveillance.calendar import DAYS_PER_WEEK
 
 # The line starts at this share of the cases so far, about the 100 cases of a large first wave. It
 # ends at this share of the final size, beyond which a small error in that size rules the hazard.
 _FIRST_SHARE, _LAST_SHARE = 0.0005, 0.95
 _FEWEST_POINTS = 5
-_NORMAL_SCORE = 1.96
 _HIGHEST_CORRELATION = 0.9
 _SLIDING_DAYS = 21
 
@@ -60,7 +59,7 @@ def manageability_of(days: Floats, totals: Floats, size: Estimate, peak: float) 
     slope, intercept, error = _line(when, log_risks)
     others = [_log_risks(days, totals, other, start) for other in size[1:]]
     betas = [-slope, *(-_line(*other)[0] for other in others if len(other[0]) >= _FEWEST_POINTS)]
-    below, above = np.hypot(_NORMAL_SCORE * error, [-slope - min(betas), max(betas) + slope])
+    below, above = np.hypot(SCORE_95 * error, [-slope - min(betas), max(betas) + slope])
     at_peak = float(np.exp(min(intercept + slope * peak, 0)))
     falling = (days >= peak) & (totals < size.value)
     hazards = -np.log1p(-totals[falling] / size.value)

@@ -7,7 +7,7 @@ from scipy.special import gammaincinv, ndtr, stdtrit
 
 from epivane.arrays import Dates, Floats, Mask, interpolated, lagged, ratio, trailing_mean
 from epivane.models.protocol import UnsuitedError
-from epivane.situation.estimate import UNKNOWN, Estimate, estimate_at
+from epivane.situation.estimate import SCORE_95, UNKNOWN, Estimate, estimate_at
 from epivane.situation.seasons import weekday_profile
 from epivane.surveillance.calendar import DAYS_PER_WEEK, Period, weekdays
 
@@ -20,7 +20,6 @@ _NOISE_DAYS, _DAYS_FREEDOM = 42, 20
 _NOISE_WEEKS, _WEEKS_FREEDOM = 12, 6
 # The variance of a week's log total beyond counting, where the series is too short to show it.
 _UNSEEN_NOISE = 0.1**2
-_NORMAL_SCORE = 1.96
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +68,7 @@ def rates_of(dates: Dates, cases: Floats, silent: Mask, period: Period, interval
             f"There are too few cases to tell: growth needs {FEWEST_CASES} in each of the last "
             f"two {period.span}s."
         )
-    reach = _NORMAL_SCORE * np.sqrt(1 / enough + 1 / earlier + 2 * noise)
+    reach = SCORE_95 * np.sqrt(1 / enough + 1 / earlier + 2 * noise)
     growth = (np.log(enough / earlier) + np.outer([0, -1, 1], reach)) / (week * period.days)
     if period is Period.DAY:
         rt = _cori(cases, enough, noise, interval)
@@ -87,7 +86,7 @@ def _weekday_factors(dates: Dates, cases: Floats) -> Floats:
     """While counts grow, a weekday pattern does not quite cancel out of weekly totals."""
     if (profile := weekday_profile(dates, cases)) is None:
         return np.ones(1)
-    variance = (((profile.upper - profile.factor) / _NORMAL_SCORE) ** 2).mean()
+    variance = (((profile.upper - profile.factor) / SCORE_95) ** 2).mean()
     kept = 1 - min(variance / max(profile.factor.var(), 1e-12), 1)
     return np.asarray((1 + kept * (profile.factor - 1)).clip(0.2)[weekdays(dates)])
 
@@ -111,7 +110,7 @@ def _noise(cases: Floats, totals: Floats, silent: Mask, week: int) -> Floats:
 
 
 def _enlargement(freedom: int) -> float:
-    return float(stdtrit(freedom, 0.975) / _NORMAL_SCORE) ** 2
+    return float(stdtrit(freedom, 0.975) / SCORE_95) ** 2
 
 
 def _cori(cases: Floats, totals: Floats, noise: Floats, interval: Floats) -> Floats:
@@ -123,7 +122,7 @@ def _cori(cases: Floats, totals: Floats, noise: Floats, interval: Floats) -> Flo
     infectious = _whole_sums(ratio(spread, covered), DAYS_PER_WEEK)
     mean = (_PRIOR_SHAPE + totals) / (_PRIOR_RATE + infectious)
     shape = 1 / (1 / (_PRIOR_SHAPE + totals) + noise * _overlap(interval))
-    levels = ndtr(np.array([[0], [-1], [1]]) * _NORMAL_SCORE)
+    levels = ndtr(np.array([[0], [-1], [1]]) * SCORE_95)
     return np.asarray(mean * gammaincinv(shape, levels) / shape)
 
 

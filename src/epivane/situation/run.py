@@ -22,7 +22,7 @@ from epivane.situation.options import Assumptions
 from epivane.situation.region import attempt, region_situation
 from epivane.situation.result import RegionSituation, Situation
 from epivane.surveillance.calendar import to_date
-from epivane.surveillance.findings import Finding, Kind
+from epivane.surveillance.findings import Finding, Kind, concerning
 from epivane.surveillance.panel import Panel
 from epivane.surveillance.repair import findings_of
 from epivane.wording import listed
@@ -77,7 +77,7 @@ def run_situation(
             row: tuple(by_row[n] for n in near.tolist()) for row, near in neighbours.items()
         },
         assumed=assumed,
-        findings=tuple(f for f in findings if f.location in {None, *work.shown}),
+        findings=concerning(findings, work.shown),
         seed=request.seed,
     )
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epivane.arrays import Dates, Floats
+from epivane.arrays import Dates, Floats, scaled_total
 from epivane.surveillance.calendar import DAYS_PER_WEEK, weekdays
 
 
@@ -16,8 +16,4 @@ def weekly_totals(
     ends = np.flatnonzero(weekdays(dates) == ending)
     ends = ends[ends >= DAYS_PER_WEEK - 1]
     days = counts[:, ends[:, None] - np.arange(DAYS_PER_WEEK)]
-    if not scaled:
-        return dates[ends], days.sum(axis=2)
-    known = np.isfinite(days).sum(axis=2)
-    totals = np.nansum(days, axis=2) * DAYS_PER_WEEK / np.maximum(known, 1)
-    return dates[ends], np.where(known > DAYS_PER_WEEK / 2, totals, np.nan)
+    return dates[ends], scaled_total(days) if scaled else days.sum(axis=2)

@@ -1,5 +1,6 @@
 """What was noticed in the data, and what was done about it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from enum import Enum
@@ -44,3 +45,9 @@ class Finding:
     def __str__(self) -> str:
         where = "" if self.location is None else f"{self.location}: "
         return f"{where}{self.seen} {self.done}"
+
+
+def concerning(findings: Iterable[Finding], locations: Iterable[str]) -> tuple[Finding, ...]:
+    """Those about these regions, or about the whole file."""
+    wanted = {None, *locations}
+    return tuple(finding for finding in findings if finding.location in wanted)

@@ -9,13 +9,13 @@ from epivane.models.prophet.folds import Folds
 from epivane.models.prophet.settings import TREND
 from epivane.models.prophet.tuning import DEFAULT_FOLDS
 from epivane.models.spread import error_factor, error_shape, expected_error
+from epivane.models.weekly_model import WIDEST_LOG_SPREAD
 
 PATHS = 1_001
 _EVENLY = (np.arange(PATHS) + 0.5) / PATHS
 _TREND_SCORES = error_shape(_EVENLY)
 # The search may have fitted the folds, and the weeks to come hold turns that they did not.
 _OPTIMISM = 1.15
-_WIDEST_LOG_SPREAD = 9.0
 _NOISE_DAYS = 28
 # A fit is closer to its own days than to the coming ones.
 _MEAN_MISS_TO_NOISE = 1.5
@@ -32,7 +32,7 @@ def count_paths(series: Series, fit: Fit, random: np.random.Generator) -> Floats
     # A day is as far ahead as the week around it.
     lead = fit.weeks_ahead + (week - 1) / 2 / week
     scale = _OPTIMISM * _error_factor(series, fit) * expected_error(lead, level, change)
-    spread = (_TREND_SCORES[:, None] * scale).clip(-_WIDEST_LOG_SPREAD, _WIDEST_LOG_SPREAD)
+    spread = (_TREND_SCORES[:, None] * scale).clip(-WIDEST_LOG_SPREAD, WIDEST_LOG_SPREAD)
     rates: Floats = np.expm1(np.log1p(curve[-ahead:] * week) + spread).clip(0) / week
     if week == 1:
         return rates

@@ -10,7 +10,7 @@ from epivane.report import formats
 from epivane.report.backtest.chart_data import past_forecasts, score_charts
 from epivane.report.backtest.summary import featured, summarise
 from epivane.report.backtest.tables import leaderboard, region_scores, region_table
-from epivane.report.frame import CHART_SCRIPTS, Section, page, render
+from epivane.report.frame import CHART_SCRIPTS, Section, is_simulated, page, render
 from epivane.report.method import method_section
 from epivane.report.regions import mentions, region_picker
 from epivane.wording import counted
@@ -45,7 +45,7 @@ def backtest_page(backtest: Backtest) -> str:
         _regions_section(backtest, list(colours)),
         method_section(steps, panel.sources, _settings(backtest)),
     ]
-    simulated = any(source.simulated for source in panel.sources)
+    simulated = is_simulated(panel.sources)
     title = f"Backtest on {backtest.evaluation.truth.period.adjective} {panel.measure.name}"
     return page(title, _subtitle(backtest), sections, simulated=simulated)
 

@@ -15,7 +15,7 @@ from epivane.report.explore.sentences import (
     strongest,
 )
 from epivane.report.findings import findings_section
-from epivane.report.frame import CHART_SCRIPTS, Section, page, render
+from epivane.report.frame import CHART_SCRIPTS, Section, is_simulated, page, render
 from epivane.report.method import method_section
 from epivane.report.numbers import compact
 from epivane.report.regions import Mention, mentions, region_picker
@@ -81,7 +81,7 @@ def exploration_page(exploration: Exploration) -> str:
         f"Seasons and waves of {panel.measure.name}",
         f"{where} · {panel.period.adjective} counts from {span}",
         sections,
-        simulated=any(source.simulated for source in panel.sources),
+        simulated=is_simulated(panel.sources),
     )
 
 

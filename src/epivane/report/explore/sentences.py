@@ -7,6 +7,7 @@ from statistics import median_low
 import numpy as np
 
 from epivane.report import formats
+from epivane.report.frame import plain_lines
 from epivane.report.regions import mentions
 from epivane.situation.drivers import FEWEST_CASES_A_WEEK, FEWEST_WEEKS, Drivers
 from epivane.situation.exploration import Exploration, RegionExploration
@@ -32,9 +33,7 @@ def exploration_headlines(exploration: Exploration) -> list[str]:
         lines = [f"{name}: {told['waves']}", told["seasons"], told["weekdays"], told["drivers"]]
     if any(region.drivers for region in regions):
         lines.append(ASSOCIATIONS)
-    if any(source.simulated for source in panel.sources):
-        lines[0] = f"Simulated data: {lines[0]}"
-    return list(filter(None, lines))
+    return plain_lines(filter(None, lines), panel.sources)
 
 
 def region_sentences(exploration: Exploration, region: RegionExploration) -> dict[str, str]:

@@ -13,7 +13,7 @@ from epivane.report.forecast.region_table import region_table
 from epivane.report.forecast.summary import summary_section
 from epivane.report.forecast.track_record import track_record_sections
 from epivane.report.forecast.trend_map import map_sections
-from epivane.report.frame import CHART_SCRIPTS, Section, page, render
+from epivane.report.frame import CHART_SCRIPTS, Section, is_simulated, page, render
 from epivane.report.method import method_section
 from epivane.report.regions import region_picker
 from epivane.surveillance.calendar import to_date
@@ -34,7 +34,7 @@ def forecast_page(forecast: Forecast) -> str:
         method_section(forecast.method, forecast.sources, _settings(forecast)),
     ]
     title = f"Forecast of {forecast.measure}, {formats.day(forecast.as_of)}"
-    simulated = any(source.simulated for source in forecast.sources)
+    simulated = is_simulated(forecast.sources)
     return page(title, _subtitle(forecast, views), sections, simulated=simulated)
 
 

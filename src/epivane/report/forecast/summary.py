@@ -24,10 +24,11 @@ from epivane.report.forecast.outlook import (
     week_to,
 )
 from epivane.report.forecast.track_record import track_record_sentence
-from epivane.report.frame import Section, render
+from epivane.report.frame import Section, plain_lines, render
 from epivane.report.regions import Sentence
 from epivane.surveillance.calendar import DAYS_PER_WEEK, to_date
 from epivane.surveillance.findings import Kind
+from epivane.wording import opening
 
 # Weekly counts that a region may need before its growth is ranked: 3 to 9 is not a surge.
 _RANKING_FLOORS = (20, 100, 1000)
@@ -55,10 +56,7 @@ class _Summary:
 def headlines(forecast: Forecast) -> list[str]:
     """The report's opening sentences, as plain text."""
     summary = _summarise(forecast, region_views(forecast))
-    lines = [str(line) for line in (summary.lead, *summary.points, *summary.cautions)]
-    if any(source.simulated for source in forecast.sources):
-        lines[0] = f"Simulated data: {lines[0]}"
-    return lines
+    return plain_lines((summary.lead, *summary.points, *summary.cautions), forecast.sources)
 
 
 def summary_section(forecast: Forecast, views: Sequence[RegionView]) -> Section:
@@ -96,20 +94,16 @@ def _summarise(forecast: Forecast, views: Sequence[RegionView]) -> _Summary:
     return _Summary(lead, [point for point in points if point], _cautions(views, forecast))
 
 
-def _opening(clause: str) -> str:
-    return clause[:1].upper() + clause[1:]
-
-
 def _verdict(view: RegionView, forecast: Forecast, *, alone: bool) -> Sentence:
     verdict = _VERDICTS[view.trend].format(forecast.measure)
-    return Sentence(f"{_opening(verdict)}." if alone else f"Overall, {verdict}.")
+    return Sentence(f"{opening(verdict)}." if alone else f"Overall, {verdict}.")
 
 
 def _spread(views: Sequence[RegionView], forecast: Forecast) -> Sentence:
     """How many regions go each way."""
 
     def verdict(trend: Trend | None) -> str:
-        return _opening(_VERDICTS[trend].format(forecast.measure))
+        return opening(_VERDICTS[trend].format(forecast.measure))
 
     if len(views) == 1:
         return Sentence(f"{verdict(views[0].trend)} in ", views[0].mention, ".")
@@ -126,7 +120,7 @@ def _spread(views: Sequence[RegionView], forecast: Forecast) -> Sentence:
     (most, way), (fewer, other_way) = ways if rising >= falling else ways[::-1]
     where = every if most == len(views) else f"{most:,} of {len(views):,} regions"
     rest = f" and to {other_way} in {fewer:,}" if fewer else ""
-    return Sentence(f"{_opening(forecast.measure)} are likely to {way} in {where}{rest}.")
+    return Sentence(f"{opening(forecast.measure)} are likely to {way} in {where}{rest}.")
 
 
 def _is_recent(view: RegionView, forecast: Forecast) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from epivane.report import formats
 from epivane.report.findings import findings_section
-from epivane.report.frame import CHART_SCRIPTS, Section, page, render
+from epivane.report.frame import CHART_SCRIPTS, Section, is_simulated, page, render
 from epivane.report.method import method_section
 from epivane.report.regions import Mention, region_picker
 from epivane.report.situation.charts import Drawer
@@ -82,7 +82,7 @@ def situation_page(situation: Situation) -> str:
         f"The situation on {formats.day(situation.as_of)}",
         f"{where} · {panel.period.adjective} {panel.measure.name} to {until}",
         sections,
-        simulated=any(source.simulated for source in panel.sources),
+        simulated=is_simulated(panel.sources),
     )
 
 

@@ -11,7 +11,7 @@ from epivane.situation.estimate import Estimate
 from epivane.situation.frames import wave_date
 from epivane.situation.result import RegionSituation, Situation, Stage
 from epivane.surveillance.calendar import to_date
-from epivane.wording import counted, listed
+from epivane.wording import counted, listed, opening
 
 _LONG_LAG_DAYS = 35
 _STAGES = {
@@ -62,7 +62,7 @@ class Teller:
         fast, slow = (formats.estimate(end) for end in sorted(map(abs, days[1:])))
         way, verb = ("growing", "doubling") if growth.value > 0 else ("falling", "halving")
         return (
-            f"{measure[:1].upper()}{measure[1:]} are {way}: {rate}, {verb} every "
+            f"{opening(measure)} are {way}: {rate}, {verb} every "
             f"{formats.estimate(abs(days.value))} days ({fast} to {slow})."
         )
 

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from epivane.report import formats
+from epivane.report.frame import plain_lines
 from epivane.report.regions import Mention, Sentence, mentions
 from epivane.report.situation.sentences import Teller, counted_as, per_day
 from epivane.situation.result import RegionSituation, Situation, Stage
 from epivane.surveillance.findings import Kind
-from epivane.wording import counted, listed
+from epivane.wording import counted, listed, opening
 
 _MOST_NAMED = 3
 
@@ -21,10 +22,7 @@ def names_of(situation: Situation) -> list[Mention]:
 
 def situation_headlines(situation: Situation) -> list[str]:
     """The report's opening sentences, as plain text."""
-    lines = list(map(str, summary_sentences(situation)))
-    if any(source.simulated for source in situation.panel.sources):
-        lines[0] = f"Simulated data: {lines[0]}"
-    return lines
+    return plain_lines(summary_sentences(situation), situation.panel.sources)
 
 
 def summary_sentences(situation: Situation) -> list[Sentence]:
@@ -57,8 +55,8 @@ def _of_all(situation: Situation, regions: list[RegionSituation]) -> Iterator[Se
     ways = [(len(growing), "growing"), (falling, "falling")]
     if moving := [(number, way) for number, way in ways if number]:
         rest = "".join(f" and {way} in {number:,}" for number, way in moving[1:])
-        opening = f"{measure[:1].upper()}{measure[1:]} are {moving[0][1]} in {moving[0][0]:,}"
-        yield Sentence(f"{opening} of {every}{rest}.")
+        lead = f"{opening(measure)} are {moving[0][1]} in {moving[0][0]:,}"
+        yield Sentence(f"{lead} of {every}{rest}.")
     elif rates:
         yield Sentence(f"None of the {every} shows a clear rise or fall in {measure}.")
     else:
