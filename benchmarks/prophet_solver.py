@@ -29,8 +29,8 @@ from epivane.models.prophet.plan import starting_values, steps_from
 from epivane.models.prophet.search import search
 from epivane.models.prophet.settings import Anomaly, Form, Seasonality, Settings
 from epivane.models.prophet.tuning import DEFAULT_FOLDS, Tuning
-from epivane.models.threads import one_thread
 from epivane.surveillance.events import AFTER_HOLIDAYS
+from epivane.threads import one_thread
 
 AS_OF = date(2022, 1, 10)
 SEARCHED = "Ukraine"

@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from epivane.api.explore import ExploreResult, explore
     from epivane.api.forecast import ForecastResult, forecast
     from epivane.api.hubverse import HubSubmission, submission
+    from epivane.api.origin import OriginResult, find_origin
     from epivane.api.read import read
     from epivane.api.score import ScoreResult, score
+    from epivane.api.simulate import SimulationResult, simulate
     from epivane.api.situation import SituationResult, situation_report
     from epivane.surveillance.panel import Panel
 
@@ -24,14 +26,18 @@ __all__ = [
     "ForecastResult",
     "HubSubmission",
     "InputError",
+    "OriginResult",
     "Panel",
     "ScoreResult",
+    "SimulationResult",
     "SituationResult",
     "backtest",
     "explore",
+    "find_origin",
     "forecast",
     "read",
     "score",
+    "simulate",
     "situation_report",
     "submission",
 ]
@@ -42,14 +48,18 @@ _HOMES = {
     "ExploreResult": "epivane.api.explore",
     "ForecastResult": "epivane.api.forecast",
     "HubSubmission": "epivane.api.hubverse",
+    "OriginResult": "epivane.api.origin",
     "Panel": "epivane.surveillance.panel",
     "ScoreResult": "epivane.api.score",
+    "SimulationResult": "epivane.api.simulate",
     "SituationResult": "epivane.api.situation",
     "backtest": "epivane.api.backtest",
     "explore": "epivane.api.explore",
+    "find_origin": "epivane.api.origin",
     "forecast": "epivane.api.forecast",
     "read": "epivane.api.read",
     "score": "epivane.api.score",
+    "simulate": "epivane.api.simulate",
     "situation_report": "epivane.api.situation",
     "submission": "epivane.api.hubverse",
 }

@@ -8,8 +8,8 @@ from panels import panel_of, poisson
 from scipy.special import expit
 
 import epivane
+from epivane.estimate import Estimate
 from epivane.situation.balance import removed_at_lag, whole_lags
-from epivane.situation.estimate import Estimate
 from epivane.situation.manageability import manageability_of
 from epivane.surveillance.calendar import Period
 from epivane.surveillance.panel import Measure

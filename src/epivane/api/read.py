@@ -1,6 +1,7 @@
 """`epivane.read`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Any, Literal
 
@@ -8,6 +9,11 @@ from epivane.api.arguments import as_date
 from epivane.errors import InputError
 from epivane.surveillance.panel import Panel
 from epivane.surveillance.reading import ReadOptions, read_panel
+
+_PLAIN_KEYWORDS = (
+    *("date_column", "region_column", "value_column", "cumulative", "day_first", "encoding"),
+    *("add_duplicates", "week_calendar"),
+)
 
 
 def read(
@@ -39,29 +45,44 @@ def read(
     Raises:
         InputError: The source cannot be read, or is ambiguous. The message names the remedy.
     """
-    if where is not None and not isinstance(where, Mapping):
-        raise InputError("where takes columns and their values, as in where={'sex': 'all'}.")
-    options = ReadOptions(
+    options = read_options(
         date_column=date_column,
         region_column=region_column,
         value_column=value_column,
         cumulative=cumulative,
         day_first=day_first,
-        where=tuple((column, str(value)) for column, value in (where or {}).items()),
+        where=where,
         encoding=encoding,
-        sheet=None if sheet is None else str(sheet),
+        sheet=sheet,
         add_duplicates=add_duplicates,
         week_calendar=week_calendar,
-        locations=locations,
-        country=country,
-        covariates=_several(covariates),
-        anomalies=anomalies,
-        as_of=as_date(as_of, "as_of"),
+        as_of=as_of,
     )
-    return read_panel([source, *more], options)
+    beside = {"locations": locations, "covariates": several(covariates), "anomalies": anomalies}
+    return read_panel([source, *more], replace(options, country=country, **beside))
 
 
-def _several(sources: Any) -> tuple[Any, ...]:
+def read_options(
+    *,
+    where: Mapping[str, object] | None = None,
+    sheet: str | int | None = None,
+    as_of: date | str | None = None,
+    **plain: Any,
+) -> ReadOptions:
+    """From those keywords of `read` that say how to read the counts' own table."""
+    if unknown := [name for name in plain if name not in _PLAIN_KEYWORDS]:
+        raise TypeError(f"unexpected keyword argument '{unknown[0]}'")
+    if where is not None and not isinstance(where, Mapping):
+        raise InputError("where takes columns and their values, as in where={'sex': 'all'}.")
+    return ReadOptions(
+        where=tuple((column, str(value)) for column, value in (where or {}).items()),
+        sheet=None if sheet is None else str(sheet),
+        as_of=as_date(as_of, "as_of"),
+        **plain,
+    )
+
+
+def several(sources: Any) -> tuple[Any, ...]:
     if isinstance(sources, list | tuple):
         return tuple(sources)
     return () if sources is None else (sources,)

@@ -3,7 +3,7 @@
 import html
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
@@ -57,9 +57,11 @@ class Result(Tabular):
         )
 
 
-def save_result(result: Result, folder: Path, report: bool) -> list[str]:
-    """Returns the names of the files beside the report."""
-    files = result._files()
+def save_result(
+    result: Result, folder: Path, report: bool, more: Mapping[str, bytes] | None = None
+) -> list[str]:
+    """Returns the names of the files beside the report, which include `more`."""
+    files = result._files() | dict(more or {})
     write_files(folder, files | ({REPORT: result._page().encode()} if report else {}))
     return sorted(files)
 

@@ -10,7 +10,9 @@ from epivane.cli.demo import demo
 from epivane.cli.explore import explore
 from epivane.cli.forecast import forecast
 from epivane.cli.inspect import inspect
+from epivane.cli.origin import origin
 from epivane.cli.score import score
+from epivane.cli.simulate import simulate
 from epivane.cli.situation import situation
 from epivane.cli.submit import submit
 from epivane.errors import InputError
@@ -24,7 +26,18 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (demo, inspect, forecast, situation, explore, backtest, score, submit):
+for command in (
+    demo,
+    inspect,
+    forecast,
+    situation,
+    explore,
+    backtest,
+    score,
+    submit,
+    origin,
+    simulate,
+):
     app.command()(command)
 
 

@@ -4,7 +4,6 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,13 +11,14 @@ from epivane.errors import InputError
 from epivane.wording import counted, listed
 
 if TYPE_CHECKING:
-    from epivane.surveillance.findings import Finding
+    from epivane.surveillance.findings import Finding, Kind
 
 _FINDINGS_PER_KIND = 3
 _RESULT_FILES = {
     *("forecast.csv", "summary.csv", "slopes.csv", "scores.csv", "run.json", "report.html"),
     *("settings.json", "components.csv", "search.csv"),
     *("waves.csv", "seasons.csv", "weekdays.csv", "drivers.csv", "situation.csv", "series.csv"),
+    *("origin.csv", "errors.csv", "sensitivity.csv", "simulation.csv", "course.csv"),
 }
 # Control characters in a file's text would be commands to the terminal.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -56,9 +56,21 @@ def say_written(files: list[str], out: Path, report: bool) -> None:
         say(f"Open {page}")
 
 
+def finish(
+    result: object, findings: Iterable["Finding"], files: list[str], out: Path, report: bool
+) -> None:
+    """How most commands end: the findings, the headlines, and what was written."""
+    warn_of(findings, rest_in="run.json")
+    say(repr(result))
+    say_written(files, out, report)
+
+
 def warn_of(findings: Iterable["Finding"], rest_in: str | None) -> None:
     """Show each kind's latest findings, and say where the rest are; or all, if they are nowhere."""
-    for kind, group in groupby(findings, key=lambda finding: finding.kind):
+    by_kind: dict[Kind, list[Finding]] = {}
+    for finding in findings:
+        by_kind.setdefault(finding.kind, []).append(finding)
+    for kind, group in by_kind.items():
         latest = sorted(group, key=lambda finding: str(finding.last_date), reverse=True)
         shown = latest if rest_in is None else latest[:_FINDINGS_PER_KIND]
         warn(f"{kind.value}:")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from epivane.cli.console import progress_bar, refuse_to_overwrite, say, say_written, warn_of
+from epivane.cli.console import finish, progress_bar, refuse_to_overwrite
 from epivane.cli.options import (
     AsOf,
     Computing,
@@ -62,6 +62,4 @@ def explore(
         options = {"regions": request.regions, "country": country} | reading.record()
         result = ExploreResult(exploration, options | {"covariates": list(map(file_name, sources))})
         written = save_result(result, out, not no_report)
-    warn_of(exploration.findings, rest_in="run.json")
-    say(repr(result))
-    say_written(written, out, not no_report)
+    finish(result, exploration.findings, written, out, not no_report)

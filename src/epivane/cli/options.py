@@ -15,6 +15,7 @@ from epivane.errors import InputError
 from epivane.models.prophet.tuning import DEFAULT_FOLDS, Tuning
 
 if TYPE_CHECKING:
+    from epivane.api.origin import NetworkFiles
     from epivane.forecasting.executors import Executor
     from epivane.forecasting.request import Request
     from epivane.surveillance.panel import Panel
@@ -61,18 +62,18 @@ def column_values(typed: list[str] | None, flag: str) -> tuple[tuple[str, str], 
     return tuple((column, value) for column, _, value in parts)
 
 
-def _text(metavar: str, help: str) -> Any:
+def described(metavar: str, help: str) -> Any:
     return Option(metavar=metavar, help=help)
 
 
 @dataclass(frozen=True)
-class Reading:
+class TableReading:
     """How to read a table of counts. Each option settles one guess."""
 
-    date_column: Annotated[str | None, _text("NAME", "The column of dates.")] = None
-    region_column: Annotated[str | None, _text("NAME", "The column of regions.")] = None
+    date_column: Annotated[str | None, described("NAME", "The column of dates.")] = None
+    region_column: Annotated[str | None, described("NAME", "The column of regions.")] = None
     value_column: Annotated[
-        str | None, _text("NAME", "The column of counts. [default: new cases]")
+        str | None, described("NAME", "The column of counts. [default: new cases]")
     ] = None
     cumulative: Annotated[
         bool | None, Option("--cumulative/--incident", help="Running totals, or new counts.")
@@ -81,22 +82,18 @@ class Reading:
         bool | None, Option("--day-first/--month-first", help="How to read 01/02/2024.")
     ] = None
     where: Annotated[
-        list[str] | None, _text("COLUMN=VALUE", "Keep only these rows. May be repeated.")
+        list[str] | None, described("COLUMN=VALUE", "Keep only these rows. May be repeated.")
     ] = None
-    encoding: Annotated[str | None, _text("NAME", "The text encoding, such as cp1251.")] = None
+    encoding: Annotated[str | None, described("NAME", "The text encoding, such as cp1251.")] = None
     sheet: Annotated[
         str | None,
-        _text("NAME", "A sheet by name or number, a file in a zip archive, or a key in JSON."),
+        described("NAME", "A sheet by name or number, a file in a zip archive, or a key in JSON."),
     ] = None
     add_duplicates: Annotated[
         bool, Option("--add-duplicates", help="Add up rows for the same region and date.")
     ] = False
     week_calendar: Annotated[
         Literal["iso", "mmwr"] | None, Option(help="The calendar of week numbers.")
-    ] = None
-    locations: Annotated[
-        str | None,
-        _text("FILE", "A table of location with location_name, population, lat, lon or country."),
     ] = None
 
     def read(self, files: list[str], as_of: date | None = None, **more: Any) -> "Panel":
@@ -114,7 +111,49 @@ class Reading:
 
     def record(self) -> dict[str, Any]:
         """For run.json, which may be passed on, so without the user's folders."""
+        return dict(vars(self))
+
+
+@dataclass(frozen=True)
+class Reading(TableReading):
+    locations: Annotated[
+        str | None,
+        described(
+            "FILE", "A table of location with location_name, population, lat, lon or country."
+        ),
+    ] = None
+
+    def record(self) -> dict[str, Any]:
         return vars(self) | {"locations": file_name(self.locations)}
+
+
+@dataclass(frozen=True)
+class Places:
+    """A network, and what was seen on it."""
+
+    nodes: Annotated[str | None, described("FILE", "The places: name, population, lat, lon.")] = (
+        None
+    )
+    flows: Annotated[
+        str | None,
+        described("FILE", "Travel, in any unit: origin, destination, flow. [default: by gravity]"),
+    ] = None
+    observations: Annotated[
+        list[str] | None,
+        described("FILE", "Counts by node and date, or node and arrival_date. May be repeated."),
+    ] = None
+    flow_column: Annotated[str | None, described("NAME", "The column of --flows to use.")] = None
+
+    @property
+    def files(self) -> list[str | None]:
+        return [self.nodes, self.flows, *(self.observations or ())]
+
+    def opened(self, reading: TableReading, as_of: str | None) -> "NetworkFiles":
+        from epivane.api.arguments import as_date
+        from epivane.api.origin import NetworkFiles
+
+        options = reading.options(as_date(as_of, "--as-of"))
+        return NetworkFiles(self.nodes, self.flows, self.flow_column, options)
 
 
 def file_name(address: str | None) -> str | None:
@@ -129,26 +168,30 @@ class Prophet:
     country: Country = None
     covariates: Annotated[
         list[str] | None,
-        _text("FILE", "Prophet: stringency, temperature and rain by date. May be repeated."),
+        described("FILE", "Prophet: stringency, temperature and rain by date. May be repeated."),
     ] = None
     anomalies: Annotated[
-        str | None, _text("FILE", "Prophet: your own unusual dates, as date[,kind][,location].")
+        str | None, described("FILE", "Prophet: your own unusual dates, as date[,kind][,location].")
     ] = None
     no_holidays: Annotated[
         bool, Option("--no-holidays", help="Prophet: leave out national holidays.")
     ] = False
     settings: Annotated[
-        str | None, _text("FILE", "Prophet: an earlier run's settings.json, instead of a search.")
+        str | None,
+        described("FILE", "Prophet: an earlier run's settings.json, instead of a search."),
     ] = None
     folds: Annotated[
-        int, _text("N", "Prophet: rolling folds that score the search; 0 skips it.")
+        int, described("N", "Prophet: rolling folds that score the search; 0 skips it.")
     ] = DEFAULT_FOLDS
     form: Annotated[
-        str | None, _text("NAME", "Prophet: log, multiplicative or additive. [default: searched]")
+        str | None,
+        described("NAME", "Prophet: log, multiplicative or additive. [default: searched]"),
     ] = None
     damping: Annotated[
         float | None,
-        _text("SHARE", "Prophet: how much of the slope is left after a week. [default: searched]"),
+        described(
+            "SHARE", "Prophet: how much of the slope is left after a week. [default: searched]"
+        ),
     ] = None
 
     @property
@@ -171,11 +214,11 @@ class Forecasting:
     """What to forecast."""
 
     horizon: Annotated[
-        int | None, _text("N", "Periods ahead. [default: 14 days, 4 weeks or 3 months]")
+        int | None, described("N", "Periods ahead. [default: 14 days, 4 weeks or 3 months]")
     ] = None
     as_of: Annotated[
         str | None,
-        _text(
+        described(
             "YYYY-MM-DD",
             "The day the forecast is made; nothing from that day on is used. "
             "[default: the day after the last date]",
@@ -183,13 +226,13 @@ class Forecasting:
     ] = None
     region: Annotated[
         list[str] | None,
-        _text("NAME", "Forecast only this region, still learning from all. May be repeated."),
+        described("NAME", "Forecast only this region, still learning from all. May be repeated."),
     ] = None
     weekly: Annotated[bool, Option("--weekly", help="Forecast weekly totals of daily data.")] = (
         False
     )
     week_ending: Annotated[
-        str | None, _text("WEEKDAY", "The day on which those weeks end. [default: saturday]")
+        str | None, described("WEEKDAY", "The day on which those weeks end. [default: saturday]")
     ] = None
     precedent: Precedents = None
     seed: Seed = 0
@@ -216,9 +259,9 @@ class Forecasting:
 class Computing:
     """Where the work runs. It changes no result, so run.json does not record it."""
 
-    jobs: Annotated[int | None, _text("N", "Processes to use. [default: one a core]")] = None
+    jobs: Annotated[int | None, described("N", "Processes to use. [default: one a core]")] = None
     scheduler: Annotated[
-        str | None, _text("ADDRESS", "Run on the workers of this Dask scheduler.")
+        str | None, described("ADDRESS", "Run on the workers of this Dask scheduler.")
     ] = None
 
     def executor(self) -> "AbstractContextManager[Executor]":

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from epivane.cli.console import progress_bar, refuse_to_overwrite, say, say_written, warn_of
+from epivane.cli.console import finish, progress_bar, refuse_to_overwrite
 from epivane.cli.options import (
     AsOf,
     Computing,
@@ -79,9 +79,7 @@ def situation(
         progress("Writing", 0.95)
         result = SituationResult(found, request, reading.record())
         written = save_result(result, out, not no_report)
-    warn_of(found.findings, rest_in="run.json")
-    say(repr(result))
-    say_written(written, out, not no_report)
+    finish(result, found.findings, written, out, not no_report)
 
 
 def _named_size(typed: str) -> tuple[str | None, float]:

@@ -11,7 +11,7 @@ from epivane.models.history import History
 from epivane.models.levels import LEVELS
 from epivane.models.prophet.account import Account
 from epivane.models.protocol import Explained, ExplainingModel, Window
-from epivane.models.threads import one_thread
+from epivane.threads import one_thread
 from epivane.wording import counted
 
 # Counts that ended longer ago than this say nothing about the weeks to come.

@@ -17,9 +17,9 @@ from epivane.models.prophet.settings import Settings
 from epivane.models.prophet.tuning import Tuning
 from epivane.models.protocol import Model
 from epivane.models.renewal import Renewal
-from epivane.models.threads import one_thread
 from epivane.models.weekly_model import WeeklyModel
 from epivane.models.weeks import weeks_of
+from epivane.threads import one_thread
 
 _WEIGHTS = {"network": 0.7, "pooled": 0.2, "growth": 0.06, "renewal": 0.06}
 # With few regions there is little to pool, and the simple models count for more.

@@ -9,9 +9,9 @@ from scipy.special import stdtrit
 from epivane.arrays import Floats
 from epivane.models.examples import Examples, feature_table
 from epivane.models.levels import LEVELS
-from epivane.models.threads import one_thread
 from epivane.models.weekly_model import WEEKS_AHEAD, WeeklyModel
 from epivane.models.weeks import Weeks
+from epivane.threads import one_thread
 
 FEWEST_WEEKS = 150
 """Region-weeks below which trees have nothing to go on."""

@@ -36,6 +36,15 @@ class Basemap:
     land: str
     borders: str
 
+    @property
+    def view(self) -> dict[str, object]:
+        """What `epivane.mapView` takes."""
+        return {
+            "points": self.points.round(1).tolist(),
+            "bounds": self.bounds,
+            "leastSpan": self.least_span,
+        }
+
 
 def basemap(lat: Floats, lon: Floats) -> Basemap:
     points = _projected(np.c_[_together(lon), lat])

@@ -58,6 +58,12 @@ def findings_section(
     return Section("data-quality", "Data quality", body)
 
 
+def assumptions_section(findings: Sequence[Finding]) -> Section:
+    """For a page whose findings are few, and not about dates."""
+    body = render("assumptions.html", findings=findings[:_MOST_LISTED_PER_KIND])
+    return Section("assumptions", "Assumed or left out", body)
+
+
 def _group(
     kind: Kind, findings: Sequence[Finding], as_of: date, regions: Mapping[str, Mention]
 ) -> _Group:

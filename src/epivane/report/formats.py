@@ -70,6 +70,13 @@ def chance(probability: float) -> str:
     return ">95%" if probability > 0.95 else f"{50 + 5 * steps}%"
 
 
+def probability(value: float) -> str:
+    """Never certain: '<0.1%', '0.4%', '62%', '>99%'."""
+    if value < 0.001 or value > 0.99:
+        return "<0.1%" if value < 0.001 else ">99%"
+    return f"{100 * value:.{int(value < 0.0095)}f}%"
+
+
 def day(when: date, *, year: bool = True, short: bool = False) -> str:
     """'10 January 2022', or as little as '10 Jan'."""
     month = _MONTHS[when.month - 1][: 3 if short else None]

@@ -61,6 +61,12 @@ def page(title: str, subtitle: str, sections: Sequence[Section], *, simulated: b
     return str(html)
 
 
+def summary_section(sentences: Sequence[object]) -> Section:
+    """The first sentence is the headline."""
+    body = render("summary.html", lead=sentences[0], points=sentences[1:])
+    return Section("summary", "Summary", body, show_title=False)
+
+
 def is_simulated(sources: Iterable[Source]) -> bool:
     return any(source.simulated for source in sources)
 

@@ -66,3 +66,8 @@ def region_picker(regions: Sequence[Mention], first: Mention) -> Markup:
     """The page's one drop-down list of regions, which starts at `first`."""
     ordered = sorted(regions, key=lambda region: region.name.casefold())
     return render("region_picker.html", regions=ordered, first=first)
+
+
+def hidden_picker(picker: Markup) -> Markup:
+    """For a page on which a choice only marks the map and the table."""
+    return Markup("<div hidden>{}</div>").format(picker)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from epivane.arrays import Dates, Floats, interpolated, latest_true, never_falling, take
+from epivane.estimate import Estimate, estimate_at
 from epivane.forecasting.work import Work
 from epivane.models.curves.sir import SirFit, fit_sir
 from epivane.models.levels import MEDIAN
 from epivane.models.protocol import UnsuitedError
 from epivane.situation.balance import Balance, Totals, balance_of, lags
-from epivane.situation.estimate import Estimate, estimate_at
 from epivane.situation.options import Assumptions
 from epivane.surveillance.panel import Measure
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from epivane.arrays import Dates, Floats, lagged, mostly_known, take, trailing_mean
-from epivane.models.threads import one_thread
 from epivane.situation.shapley import tree_shap
 from epivane.surveillance.calendar import Period
 from epivane.surveillance.panel import Covariate
+from epivane.threads import one_thread
 
 LAG_DAYS, SPAN_DAYS = 7, 14
 """A covariate is its mean over a fortnight that ends a week earlier: cases follow with a delay."""

@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from epivane.arrays import Dates, Floats
+from epivane.estimate import UNKNOWN, Estimate
 from epivane.forecasting.frames import tidy_figures
-from epivane.situation.estimate import UNKNOWN, Estimate
 from epivane.situation.result import RegionSituation, Situation
 from epivane.surveillance.calendar import to_date
 from epivane.wording import listed

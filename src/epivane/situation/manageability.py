@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from epivane.arrays import Floats
+from epivane.estimate import SCORE_95, Estimate
 from epivane.models.protocol import UnsuitedError
-from epivane.situation.estimate import SCORE_95, Estimate
 from epivane.surveillance.calendar import DAYS_PER_WEEK
 
 # The line starts at this share of the cases so far, about the 100 cases of a large first wave. It

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import gammaincinv, ndtr, stdtrit
 
 from epivane.arrays import Dates, Floats, Mask, interpolated, lagged, ratio, trailing_mean
+from epivane.estimate import SCORE_95, UNKNOWN, Estimate, estimate_at
 from epivane.models.protocol import UnsuitedError
-from epivane.situation.estimate import SCORE_95, UNKNOWN, Estimate, estimate_at
 from epivane.situation.seasons import weekday_profile
 from epivane.surveillance.calendar import DAYS_PER_WEEK, Period, weekdays
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from epivane.arrays import Floats, never_falling
 from epivane.errors import InputError
+from epivane.estimate import Estimate
 from epivane.forecasting.work import Work
 from epivane.models.curves.current_wave import WaveCounts, counts_of, current_wave
 from epivane.models.curves.hazard import fit_hazard
 from epivane.models.protocol import UnsuitedError
 from epivane.models.waves import find_waves
-from epivane.situation.estimate import Estimate
 from epivane.situation.manageability import Manageability, manageability_of
 from epivane.situation.rates import rates_of
 from epivane.situation.result import RegionSituation, Stage

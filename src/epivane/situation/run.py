@@ -15,7 +15,6 @@ from epivane.forecasting.work import Work
 from epivane.models.curves.current_wave import current_wave
 from epivane.models.curves.precedents import Precedents
 from epivane.models.levels import MEDIAN
-from epivane.models.threads import one_thread
 from epivane.situation.active import DAYS_AHEAD, active_cases
 from epivane.situation.neighbours import neighbours_of
 from epivane.situation.options import Assumptions
@@ -25,6 +24,7 @@ from epivane.surveillance.calendar import to_date
 from epivane.surveillance.findings import Finding, Kind, concerning
 from epivane.surveillance.panel import Panel
 from epivane.surveillance.repair import findings_of
+from epivane.threads import one_thread
 from epivane.wording import listed
 
 _REGIONS_PER_TASK = 20

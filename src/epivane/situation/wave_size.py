@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from epivane.arrays import Floats
+from epivane.estimate import Estimate
 from epivane.models.curves.current_wave import WaveCounts
 from epivane.models.curves.entropy import TEST_PERIODS, entropy_ensemble, weighted_quantile
 from epivane.models.curves.hazard import HazardFit
 from epivane.models.curves.logistic import logistic, logistic_of
 from epivane.models.protocol import UnsuitedError
-from epivane.situation.estimate import Estimate
 
 # A curve is too young to tell if it puts more than this many times the cases so far in the future.
 _MOST_STILL_TO_COME = 2

@@ -44,6 +44,8 @@ class Place:
     country: str | None = None
     population_looked_up: bool | None = None
     """A figure from the gazetteer is today's and goes by name, so no model may use it."""
+    code: str | None = None
+    """Another name by which tables may refer to it."""
 
 
 @dataclass(frozen=True, eq=False)

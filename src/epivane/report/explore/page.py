@@ -15,7 +15,7 @@ from epivane.report.explore.sentences import (
     strongest,
 )
 from epivane.report.findings import findings_section
-from epivane.report.frame import CHART_SCRIPTS, Section, is_simulated, page, render
+from epivane.report.frame import CHART_SCRIPTS, Section, is_simulated, page, render, summary_section
 from epivane.report.method import method_section
 from epivane.report.numbers import compact
 from epivane.report.regions import Mention, mentions, region_picker
@@ -45,7 +45,6 @@ def exploration_page(exploration: Exploration) -> str:
     panel = exploration.panel
     regions = sorted(exploration.regions, key=lambda r: (not r.is_total, -np.nansum(r.counts)))
     names = mentions({region.location: region.place for region in regions})
-    lead, *points = exploration_headlines(exploration)
     # A region with drivers to show is the better one to open on.
     first = next((region for region in regions if region.drivers), regions[0])
     body = render(
@@ -60,9 +59,7 @@ def exploration_page(exploration: Exploration) -> str:
     data = {"explore": _chart_data(exploration, names)}
     method = [*_METHOD, *([_DRIVERS_METHOD] if panel.covariates else [])]
     sections = [
-        Section(
-            "summary", "Summary", render("summary.html", lead=lead, points=points), show_title=False
-        ),
+        summary_section(exploration_headlines(exploration)),
         Section(
             "regions",
             "Charts" if len(regions) == 1 else "Regions",

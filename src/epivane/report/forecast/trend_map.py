@@ -41,11 +41,7 @@ def map_sections(forecast: Forecast, views: Sequence[RegionView]) -> list[Sectio
     )
     if outlines is None:
         return [Section("map", "Trend map", body)]
-    data = _figures(forecast, placed) | {
-        "points": outlines.points.round(1).tolist(),
-        "bounds": outlines.bounds,
-        "leastSpan": outlines.least_span,
-    }
+    data = _figures(forecast, placed) | outlines.view
     scripts = "static/map_view.js", "static/trend_map.js"
     return [Section("map", "Trend map", body, {"map": data}, scripts, ("static/map.css",))]
 

@@ -1,17 +1,16 @@
-"""One region's charts, as lists of marks that static/situation.js draws."""
+"""One region's charts, as lists of marks that static/plots.js draws."""
 
-import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from epivane.arrays import Dates, Floats
+from epivane.report import plots
 from epivane.report.numbers import compact
+from epivane.report.plots import Mark
 from epivane.report.regions import Mention
 from epivane.situation.result import RegionSituation, Situation
 
-Mark = dict[str, Any]
 _WEEKS_AHEAD = 5
 _PRECEDENT_WEEKS_BACK = 6
 
@@ -171,9 +170,5 @@ class Drawer:
     def _mark(
         self, name: str, kind: str, colour: str, dates: Dates, *values: Floats, points: int = 0
     ) -> Mark:
-        """Thinned from the last point back. Days count from that of the report."""
-        kept = np.arange(np.isfinite(values[0]).argmax(), len(dates))
-        kept = kept[:: -math.ceil(len(kept) / (points or self.most_points))][::-1]
-        days = (dates[kept] - np.datetime64(self.situation.as_of)).astype(int).tolist()
-        figures = [compact(own[kept]) for own in values]
-        return {"name": name, "kind": kind, "colour": colour, "days": days, "values": figures}
+        days = (dates - np.datetime64(self.situation.as_of)).astype(int)
+        return plots.mark(name, kind, colour, days, *values, most_points=points or self.most_points)

@@ -7,8 +7,9 @@ import numpy as np
 
 from epivane.report import formats
 from epivane.report.findings import findings_section
-from epivane.report.frame import CHART_SCRIPTS, Section, is_simulated, page, render
+from epivane.report.frame import Section, is_simulated, page, render, summary_section
 from epivane.report.method import method_section
+from epivane.report.plots import PLOT_SCRIPTS
 from epivane.report.regions import Mention, region_picker
 from epivane.report.situation.charts import Drawer
 from epivane.report.situation.region_table import region_table
@@ -67,11 +68,8 @@ def situation_page(situation: Situation) -> str:
         situation.regions,
         key=lambda own: (not situation.is_total[own.row], -np.nan_to_num(own.level[-7:]).max()),
     )
-    lead, *points = summary_sentences(situation)
     sections = [
-        Section(
-            "summary", "Summary", render("summary.html", lead=lead, points=points), show_title=False
-        ),
+        summary_section(summary_sentences(situation)),
         *_region_sections(situation, regions, names),
         findings_section(situation.findings, situation.as_of, {n.location: n for n in names}),
         method_section(_METHOD, panel.sources, _settings(situation)),
@@ -114,7 +112,7 @@ def _region_sections(
         "charts": [chart._asdict() for chart in charts],
         "regions": [data(position, region) for position, region in enumerate(regions)],
     }
-    scripts, styles = (*CHART_SCRIPTS, "static/situation.js"), ("static/region_charts.css",)
+    scripts, styles = (*PLOT_SCRIPTS, "static/situation.js"), ("static/region_charts.css",)
     detail = Section("charts", "Charts", body, {"situation": figures}, scripts, styles, False)
     if len(regions) == 1:
         return [detail]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epivane.estimate import Estimate
 from epivane.report import formats
 from epivane.report.regions import Mention
-from epivane.situation.estimate import Estimate
 from epivane.situation.frames import wave_date
 from epivane.situation.result import RegionSituation, Situation, Stage
 from epivane.surveillance.calendar import to_date

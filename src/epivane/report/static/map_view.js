@@ -77,3 +77,16 @@ epivane.mapView = (container, { points, bounds: [left, top, right, bottom], leas
   new ResizeObserver(() => matchMedia("print").matches || update()).observe(container);
   update();
 };
+
+/** Names for `{ name, x, y, radius }`, in that order. One that would cover another is left out. */
+epivane.mapLabels = (places, view) => {
+  const LETTER_PIXELS = 6;
+  const taken = [];
+  return places.flatMap((place) => {
+    const half = (place.name.length * LETTER_PIXELS) / 2;
+    const [x, y] = [Math.min(Math.max(place.x, half), view.width - half), Math.min(place.y + place.radius + 11, view.height - 3)];
+    if (taken.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 12)) return [];
+    taken.push({ x, y, half });
+    return [epivane.svg("text", { x, y }, place.name)];
+  });
+};

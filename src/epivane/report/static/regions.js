@@ -30,8 +30,8 @@
   };
 
   const revealChart = () => {
-    const detail = picker.closest("article, section");
-    const { top, bottom } = (detail.querySelector(".chart") ?? detail).getBoundingClientRect();
+    const detail = (picker.parentElement.hidden && document.getElementById("map")) || picker.closest("article, section");
+    const { top, bottom } = (detail.querySelector(".chart, .map") ?? detail).getBoundingClientRect();
     const inView = Math.min(bottom, innerHeight) - Math.max(top, 0);
     if (inView < 0.7 * (bottom - top)) detail.scrollIntoView();
   };

@@ -6,7 +6,6 @@
   // Circles shrink until they cover no more than this share of the map, and grow with the zoom.
   const MOST_COVERED = 0.03;
   const MOST_LABELS = 45;
-  const LABEL_LETTER_PIXELS = 6;
   const MOST_RANKED = 8;
   // Per head and in percent, a few small places would otherwise set the scale for all.
   const SCALE_QUANTILE = { counts: 1, "per head": 0.99, percent: 0.97 };
@@ -62,20 +61,8 @@
       for (const [name, pixels] of [["cx", region.x], ["cy", region.y], ["r", region.radius]]) circle.setAttribute(name, pixels.toFixed(1));
     }
     const inView = regions.filter(({ x, y }) => x > 0 && x < view.width && y > 0 && y < view.height);
-    container.querySelector(".labels").replaceChildren(...(inView.length > MOST_LABELS ? [] : labels(inView)));
+    container.querySelector(".labels").replaceChildren(...(inView.length > MOST_LABELS ? [] : epivane.mapLabels(inView, view)));
     showRanks(inView);
-  }
-
-  /** The largest circles are named first, and a name that would cover another is left out. */
-  function labels(inView) {
-    const taken = [];
-    return inView.flatMap((region) => {
-      const half = (region.name.length * LABEL_LETTER_PIXELS) / 2;
-      const [x, y] = [Math.min(Math.max(region.x, half), view.width - half), Math.min(region.y + region.radius + 11, view.height - 3)];
-      if (taken.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 12)) return [];
-      taken.push({ x, y, half });
-      return [svg("text", { x, y }, region.name)];
-    });
   }
 
   function showRanks(inView) {

@@ -4,7 +4,8 @@ from epivane.surveillance.gazetteer.matching import (
     as_countries,
     country_code,
     country_names,
+    known_places,
     with_known_places,
 )
 
-__all__ = ["as_countries", "country_code", "country_names", "with_known_places"]
+__all__ = ["as_countries", "country_code", "country_names", "known_places", "with_known_places"]

@@ -27,24 +27,35 @@ _CODE = re.compile(r"[A-Z]{2,3}|US-[A-Z]{2}|\d\d")
 
 
 def with_known_places(panel: Panel) -> Panel:
-    """Regions are judged together: Georgia beside Armenia is not Georgia beside Ohio."""
-    if len(panel.locations) > _MOST_REGIONS or all(map(_is_complete, panel.places)):
+    places, told = known_places(panel.locations, panel.places)
+    if told is None:
         return panel
-    labels = [place.name or name for place, name in zip(panel.places, panel.locations, strict=True)]
+    sources = [
+        replace(first, understood=(*first.understood, ("Places", told)))
+        for first in panel.sources[:1]
+    ]
+    return replace(panel, places=places, sources=(*sources, *panel.sources[1:]))
+
+
+def known_places(
+    locations: Sequence[str], places: tuple[Place, ...]
+) -> tuple[tuple[Place, ...], str | None]:
+    """The places filled in, and what to tell of it.
+
+    Regions are judged together: Georgia beside Armenia is not Georgia beside Ohio.
+    """
+    if len(locations) > _MOST_REGIONS or all(map(_is_complete, places)):
+        return places, None
+    labels = [place.name or name for place, name in zip(places, locations, strict=True)]
     found = {register: _matches(labels, register) for register in (countries(), us_states())}
     (best, entries), (_, others) = sorted(found.items(), key=lambda pair: -len(pair[1]))
     if not entries or (len(entries) == len(others) and entries != others):
-        return panel
+        return places, None
     places = tuple(
         _filled(place, label, entries[label]) if label in entries else place
-        for place, label in zip(panel.places, labels, strict=True)
+        for place, label in zip(places, labels, strict=True)
     )
-    told = (
-        "Places",
-        f"{len(entries)} of {len(labels)} known as {best.noun}, for populations and maps",
-    )
-    sources = [replace(first, understood=(*first.understood, told)) for first in panel.sources[:1]]
-    return replace(panel, places=places, sources=(*sources, *panel.sources[1:]))
+    return places, f"{len(entries)} of {len(labels)} known as {best.noun}, for populations and maps"
 
 
 @lru_cache(maxsize=1024)

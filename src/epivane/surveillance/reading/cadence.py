@@ -30,7 +30,7 @@ class Cadence:
     """Each row's position in `dates`."""
 
 
-def find_cadence(rows: Rows, series: Ints, notes: Notes) -> Cadence:
+def find_cadence(rows: Rows, series: Ints, notes: Notes, any_dates: bool = False) -> Cadence:
     numbers = rows.days.view(np.int64)
     first, last = (np.datetime64(int(day), "D") for day in (numbers.min(), numbers.max()))
     span = int((last - first).astype(int))
@@ -43,7 +43,7 @@ def find_cadence(rows: Rows, series: Ints, notes: Notes) -> Cadence:
     steps = np.diff(np.flatnonzero(present))
     if len(steps) >= _FEWEST_STEPS:
         _check_ends(rows, offsets, steps, notes)
-    period = _period(rows, steps, notes)
+    period = _period(rows, steps, notes, any_dates)
     if period is Period.MONTH:
         offsets = (rows.days.astype("datetime64[M]") - first.astype("datetime64[M]")).astype(int)
         notes.say("Period", "monthly, each month dated by its last day")
@@ -51,7 +51,7 @@ def find_cadence(rows: Rows, series: Ints, notes: Notes) -> Cadence:
         offsets //= DAYS_PER_WEEK
         _describe_weeks(rows, last, notes)
     else:
-        if rows.shape is not Shape.CASE_LIST:
+        if rows.shape is not Shape.CASE_LIST and not any_dates:
             _refuse_uneven_weeks(rows, series, offsets, span + 1)
         notes.say("Period", "daily")
     return Cadence(
@@ -59,11 +59,11 @@ def find_cadence(rows: Rows, series: Ints, notes: Notes) -> Cadence:
     )
 
 
-def _period(rows: Rows, steps: Ints, notes: Notes) -> Period:
+def _period(rows: Rows, steps: Ints, notes: Notes, any_dates: bool) -> Period:
     if rows.period is Period.MONTH:
         return Period.MONTH
     is_list = rows.shape is Shape.CASE_LIST
-    if len(steps) >= _FEWEST_STEPS and not is_list:
+    if len(steps) >= _FEWEST_STEPS and not (is_list or any_dates):
         _check_spacing(rows, steps, notes)
     enough = rows.period is Period.WEEK or len(steps) >= (_FEWEST_STEPS if is_list else 1)
     return Period.WEEK if enough and not (steps % DAYS_PER_WEEK).any() else Period.DAY

@@ -30,6 +30,8 @@ class ReadOptions:
     anomalies: "TableSource | None" = None
     as_of: date | None = None
     """Read only what was known on this day."""
+    any_dates: bool = False
+    """Not a flag: the command needs no regular calendar, so uneven dates are days with gaps."""
 
     def __post_init__(self) -> None:
         if self.week_calendar not in (None, "iso", "mmwr"):

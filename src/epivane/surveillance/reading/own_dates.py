@@ -10,10 +10,10 @@ from epivane.errors import InputError
 from epivane.surveillance.events import ALWAYS_KNOWN, Events
 from epivane.surveillance.panel import Panel, Source
 from epivane.surveillance.reading.linking import linked
+from epivane.surveillance.reading.listing import Listing
 from epivane.surveillance.reading.notes import Notes
-from epivane.surveillance.reading.selection import describe_format
 from epivane.tables import Table
-from epivane.tables.dates import NO_DATE, looks_like_date, read_dates
+from epivane.tables.dates import looks_like_date
 from epivane.tables.table import as_text, folded, quoted
 from epivane.wording import counted, listed
 
@@ -33,13 +33,12 @@ _MOST_ROWS = 100_000
 def with_own_dates(panel: Panel, table: Table, day_first: bool | None) -> Panel:
     if table.frame.height > _MOST_ROWS:
         raise InputError(f"{table.name} has over {_MOST_ROWS:,} rows; list only the unusual days.")
-    notes = Notes()
-    describe_format(table, notes)
-    table = _with_header(table)
-    columns = _columns(table, notes)
-    first = _dates(table, columns["date"], day_first, required=True)
-    last = _dates(table, columns["last_day"], day_first)
-    known_from = _dates(table, columns["known_from"], day_first)
+    listing = Listing(_with_header(table))
+    table, notes = listing.table, listing.notes
+    columns = _columns(listing)
+    first = listing.dates(columns["date"], day_first, required=True)
+    last = listing.dates(columns["last_day"], day_first)
+    known_from = listing.dates(columns["known_from"], day_first)
     known_from = np.where(np.isnat(known_from), ALWAYS_KNOWN, known_from)
     row, days = _each_day(table, first, np.where(np.isnat(last), first, last))
     kinds, kind = _kinds(table, columns["kind"], notes)
@@ -77,12 +76,9 @@ def _with_header(table: Table) -> Table:
     return replace(table, frame=frame, lines=np.r_[1, table.lines])
 
 
-def _columns(table: Table, notes: Notes) -> dict[str, str | None]:
-    spellings = {column.casefold().replace(" ", "_"): column for column in table.columns}
-    found = {
-        role: next((spellings[name] for name in names if name in spellings), None)
-        for role, names in _COLUMNS.items()
-    }
+def _columns(listing: Listing) -> dict[str, str | None]:
+    table, notes = listing.table, listing.notes
+    found = {role: listing.find(*names) for role, names in _COLUMNS.items()}
     found["date"] = found["date"] or table.require("date", "--anomalies")
     if unused := [quoted(column) for column in table.columns if column not in found.values()]:
         notes.left_out(
@@ -91,22 +87,6 @@ def _columns(table: Table, notes: Notes) -> dict[str, str | None]:
             "Only those are used; rename a column to have it read.",
         )
     return found
-
-
-def _dates(
-    table: Table, column: str | None, day_first: bool | None, required: bool = False
-) -> Dates:
-    if column is None:
-        return np.full(table.frame.height, NO_DATE)
-    cells = table.frame[column]
-    days = read_dates(table, column, day_first, numbers_are_dates=True).days
-    if (wrong := np.isnat(days) & (required | cells.is_not_null().to_numpy())).any():
-        row = int(wrong.argmax())
-        raise InputError(
-            f"{table.place(row)}: {quoted(cells[row] or '')} in column {quoted(column)} is not a "
-            "date; write it as YYYY-MM-DD."
-        )
-    return days
 
 
 def _each_day(table: Table, first: Dates, last: Dates) -> tuple[Ints, Dates]:

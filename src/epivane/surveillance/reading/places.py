@@ -181,7 +181,8 @@ def with_locations(panel: Panel, table: Table) -> Panel:
     )
 
 
-def _places_by_name(table: Table, key: str, columns: dict[str, str]) -> dict[str, Place]:
+def places_by_row(table: Table, columns: dict[str, str]) -> list[Place]:
+    """`columns` has the column for each field of a Place that is to be read."""
     facts = pl.DataFrame(
         {
             field: pl.Series(_numbers(table, field, column), nan_to_null=True)
@@ -190,8 +191,12 @@ def _places_by_name(table: Table, key: str, columns: dict[str, str]) -> dict[str
             for field, column in columns.items()
         }
     )
+    return [_place(row) for row in facts.iter_rows(named=True)] or [Place()] * table.frame.height
+
+
+def _places_by_name(table: Table, key: str, columns: dict[str, str]) -> dict[str, Place]:
     labels, codes = table.labels(key)
-    places = [_place(row) for row in facts.iter_rows(named=True)]
+    places = places_by_row(table, columns)
     exact: dict[str, Place] = {}
     for row, (code, place) in enumerate(zip(codes, places, strict=True)):
         if labels[code] and exact.setdefault(labels[code], place) != place:

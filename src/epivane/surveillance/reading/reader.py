@@ -21,7 +21,10 @@ def read_panel(sources: Sequence[TableSource], options: ReadOptions) -> Panel:
     """The first source gives the target, unless `value_column` is found only in a later one."""
     if not sources:
         raise InputError("There is nothing to read; name a file of counts.")
-    tables = _tables(sources, options)
+    return read_tables(open_tables(sources, options), options)
+
+
+def read_tables(tables: list[Table], options: ReadOptions) -> Panel:
     if len(tables) == 1:
         panel = read_single(tables[0], options)
     else:
@@ -39,7 +42,7 @@ def read_panel(sources: Sequence[TableSource], options: ReadOptions) -> Panel:
     return panel
 
 
-def _tables(sources: Sequence[TableSource], options: ReadOptions) -> list[Table]:
+def open_tables(sources: Sequence[TableSource], options: ReadOptions) -> list[Table]:
     """--sheet is for those of the sources that have sheets."""
     tables, refusals = [], []
     for source in sources:

@@ -32,7 +32,8 @@ def dated_rows(table: Table, options: ReadOptions, notes: Notes, of_counts: bool
     rows = dates_across(table, options, notes) or _dates_down(table, options, of_counts, notes)
     rows = _with_versions(rows, version_column(table, options), options, notes)
     rows = _known(rows, options)
-    if rows.period is None and rows.shape is not Shape.CASE_LIST and _are_months(rows.days):
+    may_be_months = rows.period is None and rows.shape is not Shape.CASE_LIST
+    if may_be_months and not options.any_dates and _are_months(rows.days):
         notes.say("Dates", "one for each month, so each is moved to the month's last day")
         rows = _known(replace(rows, days=month_ends(rows.days), period=Period.MONTH), options)
     if options.as_of is not None:

@@ -89,7 +89,7 @@ def _lay_out(
 ) -> tuple[Layout, tuple[str, ...]]:
     """The layout, and the columns of strata that it takes account of."""
     regions = find_regions(rows, options.region_column, target.column, notes)
-    cadence = find_cadence(rows, regions.series, notes)
+    cadence = find_cadence(rows, regions.series, notes, options.any_dates)
     layout = Layout.of(rows, regions, cadence)
     if rows.shape is Shape.CASE_LIST or not layout.has_clashes:
         return layout, ()

@@ -79,7 +79,7 @@ SUBDIVISION = Terms(
     "region* province* provincia provincie provinz state oblast* location area areaname territory",
     "jurisdiction place geo geograph* adm admin canton kanton prefecture регион* регіон* област*",
     "субъект территория територія bundesland bezirk département dep departamento ccaa comunidad",
-    "entidad estado uf região regio fips nuts",
+    "entidad estado uf região regio fips nuts node",
     LOCAL.spelling,
 )
 LEVEL = Terms("type level тип уровень рівень typ ebene niveau tipo nivel livello")

@@ -1,0 +1,183 @@
+"""`epivane.find_origin` and its result."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from epivane.api.read import read_options, several
+from epivane.api.result import Result, run_json
+from epivane.errors import InputError, check_range
+from epivane.origin import nine_cities
+from epivane.origin.frames import errors_frame, origin_frame, trials_frame
+from epivane.origin.least_error import RIVALS, LeastError, Unpublished
+from epivane.origin.likelihood import Posterior
+from epivane.origin.network import Network
+from epivane.origin.reading import node_names, read_network, read_observations, require_population
+from epivane.origin.search import DISTANCE, LEAST_ERROR, LIKELIHOOD, Origin, check_method, search
+from epivane.report.origin import origin_headlines, origin_page
+from epivane.surveillance.reading import ReadOptions
+from epivane.surveillance.reading.reader import open_tables
+from epivane.tables import Table, TableSource
+from epivane.tables.reading import parse_table, read_side_table
+from epivane.tables.writing import csv_bytes
+from epivane.wording import choices
+
+
+class OriginResult(Result):
+    """The possible sources of an outbreak, ranked. Get one from `epivane.find_origin`."""
+
+    def __init__(self, origin: Origin, options: dict[str, Any]) -> None:
+        self._origin, self._options = origin, {"method": origin.method} | options
+
+    def to_polars(self) -> pl.DataFrame:
+        """The rows of origin.csv, one for each node, best first."""
+        return origin_frame(self._origin)
+
+    @property
+    def estimates(self) -> dict[str, tuple[float, float, float]]:
+        """The median and the 90% bounds of what the default method estimates of the outbreak."""
+        if not isinstance(fit := self._origin.fit, Posterior):
+            return {}
+        return {
+            name: tuple(float(f"{v:.3g}") for v in np.quantile(values, (0.5, 0.05, 0.95)))  # type: ignore[misc]
+            for name, values in vars(fit.draws).items()
+            if name != "start_day"
+        }
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """What was noticed in the data and what was done about it, in sentences."""
+        return tuple(map(str, self._origin.findings))
+
+    def __repr__(self) -> str:
+        return "\n".join(origin_headlines(self._origin))
+
+    def _page(self) -> str:
+        return origin_page(self._origin)
+
+    def _files(self) -> dict[str, bytes]:
+        origin, tables = self._origin, {"origin.csv": self.to_polars()}
+        options = self._options
+        if isinstance(fit := origin.fit, LeastError):
+            tables["errors.csv"] = errors_frame(origin, fit, RIVALS)
+            tables["sensitivity.csv"] = trials_frame(origin, fit)
+            options = options | asdict(fit.assumed)
+        record = run_json(
+            options, origin.seed, origin.sources, origin.findings, estimates=self.estimates
+        )
+        files = {name: csv_bytes(table, for_spreadsheet=True) for name, table in tables.items()}
+        return files | {"run.json": record}
+
+
+@dataclass(frozen=True)
+class NetworkFiles:
+    nodes: "TableSource | Table | None"
+    flows: "TableSource | None"
+    flow_column: str | None
+    reading: ReadOptions
+
+    def network(self, needs_population: bool = True) -> Network:
+        if self.nodes is None:
+            raise InputError("Give --nodes, a table of the places and their populations.")
+        if self.flow_column and self.flows is None:
+            raise InputError("--flow-column needs --flows; add it, or leave both out.")
+        flows = None if self.flows is None else self._table(self.flows)
+        network = read_network(self._table(self.nodes), flows, self.flow_column)
+        if needs_population:
+            require_population(network.sources[0].name, network.population)
+        return network
+
+    def traced(
+        self,
+        observations: Sequence["TableSource | Table"],
+        method: str,
+        assumed: Unpublished,
+        seed: int,
+    ) -> Origin:
+        check_method(method)
+        check_range("--seed", seed, 0)
+        network = self.network(needs_population=method != DISTANCE)
+        names = node_names(network.nodes, network.places, network.sources[0].name)
+        ready = [table for table in observations if isinstance(table, Table)]
+        files = [source for source in observations if not isinstance(source, Table)]
+        observed = read_observations(ready + open_tables(files, self.reading), names, self.reading)
+        return search(network, observed, method, assumed, seed)
+
+    def _table(self, source: "TableSource | Table") -> Table:
+        return (
+            source if isinstance(source, Table) else read_side_table(source, self.reading.encoding)
+        )
+
+
+def example_files(name: str) -> dict[str, bytes]:
+    """The nodes, then the observations."""
+    if name != nine_cities.NAME:
+        raise InputError(f"--example '{name}' is unknown. {choices(name, [nine_cities.NAME])}")
+    return {file: csv_bytes(table) for file, table in nine_cities.example_tables().items()}
+
+
+def trace(
+    files: NetworkFiles,
+    observations: Sequence[TableSource],
+    example: str | None,
+    method: str,
+    unpublished: dict[str, float | None],
+    seed: int,
+) -> Origin:
+    given = {name: value for name, value in unpublished.items() if value is not None}
+    if given and method != LEAST_ERROR:
+        raise InputError(
+            "--seed-share and --travelling are for --method least-error; leave them out, as the "
+            "other methods estimate or do not need them."
+        )
+    assumed = Unpublished(**given)
+    if example is None and (files.nodes is None or not observations):
+        raise InputError(
+            f"Give --nodes and --observations, or try --example {nine_cities.NAME}, "
+            "which also writes files to start from."
+        )
+    if example is None:
+        return files.traced(observations, method, assumed, seed)
+    if files.nodes is not None or observations:
+        raise InputError("--example brings its own nodes and observations; leave those out.")
+    nodes, totals = (parse_table(data, name) for name, data in example_files(example).items())
+    return replace(files, nodes=nodes).traced([totals], method, assumed, seed)
+
+
+def find_origin(
+    nodes: Any = None,
+    observations: Any = None,
+    *,
+    flows: Any = None,
+    method: str = LIKELIHOOD,
+    example: str | None = None,
+    flow_column: str | None = None,
+    seed_share: float | None = None,
+    travelling: float | None = None,
+    seed: int = 0,
+    **reading: Any,
+) -> OriginResult:
+    """Rank the places where an outbreak may have begun, and date its start.
+
+    Each table is a path, a URL, or a pandas or polars frame; docs/origin.md has their columns.
+
+    Args:
+        nodes: The places, with their populations and coordinates.
+        observations: Counts on any dates, or arrival dates, or a list with one of each.
+        flows: Travel between the places, in any unit; by default a gravity model's.
+        method: "likelihood", "least-error" or "distance".
+        example: "nine-cities", instead of nodes and observations.
+        seed_share: For "least-error": the share of all people who are infected at first.
+        travelling: For "least-error": the share of all people who travel on a day.
+        reading: The keywords of `epivane.read`, such as `as_of`, for the observations.
+
+    Raises:
+        InputError: A table or an argument cannot be used. The message names the remedy.
+    """
+    files = NetworkFiles(nodes, flows, flow_column, read_options(**reading))
+    unpublished = {"seed_share": seed_share, "travelling": travelling}
+    origin = trace(files, several(observations), example, method, unpublished, seed)
+    return OriginResult(origin, {"example": example, "as_of": files.reading.as_of})

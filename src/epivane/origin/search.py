@@ -1,0 +1,112 @@
+"""Runs one of the three searches for the source."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from epivane.arrays import Floats, Ints, Mask
+from epivane.errors import InputError
+from epivane.origin.distance import Lines, find_lines
+from epivane.origin.least_error import LeastError, Unpublished, find_least_error, with_trials
+from epivane.origin.likelihood import Posterior, find_posterior
+from epivane.origin.network import Network
+from epivane.origin.observations import Observations
+from epivane.surveillance.findings import Finding, Kind
+from epivane.surveillance.panel import Source
+from epivane.threads import one_thread
+from epivane.wording import choices, counted
+
+METHODS = LIKELIHOOD, LEAST_ERROR, DISTANCE = ("likelihood", "least-error", "distance")
+SET_PROBABILITY = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    network: Network
+    observed: Observations
+    method: str
+    seed: int
+    fit: Posterior | LeastError | Lines
+
+    @cached_property
+    def order(self) -> Ints:
+        """The nodes, best first."""
+        match self.fit:
+            case Posterior():
+                return np.argsort(-self.fit.probability, kind="stable")
+            case LeastError():
+                return np.argsort(self.fit.total, kind="stable")
+            case Lines():
+                return np.argsort(-self.fit.correlation, kind="stable")
+
+    @property
+    def best(self) -> int:
+        return int(self.order[0])
+
+    @property
+    def start_days(self) -> Floats:
+        """For each node, had it been the source."""
+        match self.fit:
+            case Posterior():
+                return self.fit.start_days[:, 1]
+            case LeastError():
+                return self.fit.start_days
+            case Lines():
+                # A line that falls with distance dates nothing.
+                return np.where(self.fit.correlation > 0, self.fit.start_day, np.nan)
+
+    @cached_property
+    def separate_outbreaks(self) -> int:
+        """Parts of the network that have cases, and travel within but none between them."""
+        parts = connected_components(self.network.flows, connection="weak")[1]
+        with_cases = np.unique(parts[self.observed.reached])
+        return int((np.bincount(parts)[with_cases] > 1).sum())
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return (*self.network.sources, *self.observed.sources)
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        findings = (*self.network.findings, *self.observed.findings)
+        if self.separate_outbreaks < 2:
+            return findings
+        parts = counted(self.separate_outbreaks, "part")
+        seen = f"There are cases in {parts} of the network with no listed travel between them."
+        done = "One source is still assumed; if each part had its own, trace them one at a time."
+        return (Finding(Kind.ASSUMED, seen, done), *findings)
+
+
+def likely_set(probability: Floats) -> Mask:
+    """The fewest nodes that together have SET_PROBABILITY."""
+    order = np.argsort(-probability, kind="stable")
+    chosen = np.zeros(len(probability), dtype=bool)
+    chosen[order[: np.searchsorted(probability[order].cumsum(), SET_PROBABILITY) + 1]] = True
+    return chosen
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"--method '{method}' is unknown. {choices(method, METHODS)}")
+
+
+def search(
+    network: Network, observed: Observations, method: str, assumed: Unpublished, seed: int
+) -> Origin:
+    check_method(method)
+    fit: Posterior | LeastError | Lines
+    if method == DISTANCE:
+        fit = find_lines(network, observed.arrivals)
+    elif method == LIKELIHOOD:
+        fit = find_posterior(network, observed, seed)
+    elif (counts := observed.counts) is None:
+        raise InputError(
+            "--method least-error compares counts, and there are only arrival dates; "
+            "give counts, or use the default method."
+        )
+    else:
+        with one_thread():
+            fit = with_trials(find_least_error(network, counts, assumed), network, counts, seed)
+    return Origin(network, observed, method, seed, fit)

@@ -1,0 +1,126 @@
+"""The opening sentences of the simulation report."""
+
+import numpy as np
+
+from epivane.arrays import Floats
+from epivane.origin.observations import Observations
+from epivane.origin.runs import Cut, Scenario
+from epivane.origin.spread import NEAR_PEAK, Outcome, Spread, over_runs
+from epivane.report import formats
+from epivane.report.frame import plain_lines
+from epivane.report.origin.network_map import names_of
+from epivane.report.regions import Sentence
+from epivane.wording import counted, opening
+
+_NOTABLE_SHARE = 0.05
+
+
+def spread_headlines(spread: Spread) -> list[str]:
+    return plain_lines(spread_sentences(spread), spread.sources)
+
+
+def spread_sentences(spread: Spread) -> list[Sentence]:
+    names, (usual, *cuts) = names_of(spread.network), spread.outcomes
+    arrivals = over_runs(usual.arrival)[1]
+    others = [node for node in np.argsort(arrivals, kind="stable") if node != spread.source]
+    reached = [node for node in others if np.isfinite(arrivals[node])]
+    share = (spread.starts.source == spread.source).mean()
+    start = Sentence("In this simulation, an outbreak from ", names[spread.source])
+    if reached:
+        half = said_day(spread, arrivals[reached[(len(reached) - 1) // 2]])
+        extent = "all" if len(reached) == len(others) else f"{len(reached):,} of the"
+        places = (
+            f"{extent} {len(others):,} other places, half of them"
+            if len(others) > 1
+            else "the other place"
+        )
+        firsts = [
+            Sentence(names[node], f" ({said_day(spread, arrivals[node])})") for node in reached[:3]
+        ]
+        sentences = [
+            Sentence(start, f" reaches {places} by {half}."),
+            Sentence("It comes first to ", Sentence.listing(firsts), "."),
+        ]
+    else:
+        sentences = [
+            Sentence(
+                start, f" usually reaches no other place by {said_day(spread, spread.days - 1)}."
+            )
+        ]
+    sentences.append(Sentence(f"With no cut, {_size(spread, usual)}."))
+    sentences += [Sentence(_effect(spread, usual, outcome)) for outcome in cuts]
+    if spread.origin and share < 1 - _NOTABLE_SHARE:
+        sentences.append(
+            Sentence(
+                f"The source is uncertain, so {formats.percent(1 - share)} of the runs start "
+                "elsewhere."
+            )
+        )
+    if spread.origin:
+        sentences.append(Sentence(_against_reports(spread, spread.origin.observed, arrivals)))
+    return sentences
+
+
+def _against_reports(spread: Spread, observed: Observations, arrivals: Floats) -> str:
+    caution = "The runs keep the early growth rate, and know of no measure taken since."
+    ahead = arrivals + (spread.first_date - observed.day_zero).days - observed.arrivals
+    if not len(known := ahead[np.isfinite(ahead)]) or (days := round(np.median(known))) <= 0:
+        return caution
+    return (
+        f"{caution} They are too slow: places typically reported a case {counted(days, 'day')} "
+        "before it arrives here. A higher --r0 or --travelling would come closer."
+    )
+
+
+def said_day(spread: Spread, day: float, short: bool = False, year: bool = True) -> str:
+    when = spread.date(day)
+    return formats.day(when, short=short, year=year) if when else formats.UNKNOWN
+
+
+def described(spread: Spread, scenario: Scenario) -> str:
+    def cut(what: str, own: Cut) -> str:
+        since = f" from {said_day(spread, own.first_day)}" if own.first_day > 0 else ""
+        return f"{100 * own.share:g}% less {what}{since}"
+
+    cuts = {"travel": scenario.travel, "transmission": scenario.transmission}
+    return " and ".join(cut(what, own) for what, own in cuts.items() if own.share) or "no cut"
+
+
+def _size(spread: Spread, outcome: Outcome) -> str:
+    low, middle, high = map(formats.estimate, over_runs(outcome.infections.sum(axis=1)).round())
+    total = f"{middle} people are infected" + (
+        f" (90% range {low} to {high})" if low != high else ""
+    )
+    infected, end = outcome.infected_by_day[1], said_day(spread, spread.days - 1)
+    if infected[-1] > NEAR_PEAK * infected.max():
+        return f"{total} by {end}, when it has not begun to fall"
+    until = f" by {end}" * bool(infected[-1] > _NOTABLE_SHARE * infected.max())
+    return (
+        f"{total}{until}, with the most at once around {said_day(spread, int(infected.argmax()))}"
+    )
+
+
+def _effect(spread: Spread, usual: Outcome, outcome: Outcome) -> str:
+    before, after = (over_runs(own.arrival)[1] for own in (usual, outcome))
+    cuts = (outcome.scenario.travel, outcome.scenario.transmission)
+    began = min(cut.first_day for cut in cuts if cut.share)
+    change = opening(f"with {described(spread, outcome.scenario)}")
+    if began >= spread.days:
+        return f"{change}, nothing changes, as the run ends before that; give more --days."
+    ahead = np.isfinite(before) & (before >= began)
+    ahead[spread.source] = False
+    return f"{change}, {_size(spread, outcome)}.{_delay(before[ahead], after[ahead])}"
+
+
+def _delay(before: Floats, after: Floats) -> str:
+    if not len(before):
+        return ""
+    comes = np.isfinite(after)
+    spared = f" It no longer reaches {counted(int((~comes).sum()), 'place')} within the run." * int(
+        not comes.all()
+    )
+    if not comes.any():
+        return spared
+    days = round(np.median(after[comes] - before[comes]))
+    later = f"typically {counted(days, 'day')} later" if days > 0 else "no later"
+    return f" Places not yet reached get it {later}.{spared}"

@@ -1,0 +1,79 @@
+"""Charts of lines, bands and points, described here and drawn by static/plots.js."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+from markupsafe import Markup
+
+from epivane.arrays import Floats, Ints
+from epivane.report.frame import CHART_SCRIPTS, Section, render
+from epivane.report.numbers import compact
+
+PLOT_SCRIPTS = (*CHART_SCRIPTS, "static/plots.js")
+SERIES_COLOURS = ("accent", "up", "earlier", "simulated", "caution", "quiet")
+Mark = dict[str, Any]
+
+
+def mark(
+    name: str, kind: str, colour: str, x: Floats | Ints, *values: Floats, most_points: int = 150
+) -> Mark:
+    """A band has two `values`. Points are thinned from the last one back."""
+    kept = np.flatnonzero(np.isfinite(values[0]).cumsum())
+    kept = kept[:: -max(math.ceil(len(kept) / most_points), 1)][::-1]
+    return {
+        "name": name,
+        "kind": kind,
+        "colour": colour,
+        "x": compact(np.asarray(x[kept], dtype=float)),
+        "values": [compact(own[kept]) for own in values],
+    }
+
+
+def points(name: str, colour: str, x: Floats, y: Floats, labels: Sequence[str]) -> Mark:
+    return mark(name, "point", colour, x, y, most_points=len(x) + 1) | {"labels": list(labels)}
+
+
+class Drawing(NamedTuple):
+    sentence: str
+    marks: Sequence[Mark] = ()
+
+
+@dataclass(frozen=True)
+class Plot:
+    id: str
+    title: str
+    drawn: Drawing
+    """With `by_region`, what stands for a region that is not in it."""
+    by_region: Mapping[str, Drawing] = field(default_factory=dict)
+    x: str | date = ""
+    """The title of an axis of numbers, or the date from which it counts days."""
+    y: str | date = ""
+    log: bool = False
+    rule: float | None = None
+    x_rule: float | None = None
+    low: bool = False
+
+    def data(self) -> dict[str, object]:
+        def axis(zero: str, title: str, given: str | date) -> dict[str, object]:
+            return {zero: given.isoformat()} if isinstance(given, date) else {title: given or None}
+
+        return {
+            "drawn": self.drawn._asdict(),
+            "byRegion": [(key, drawing._asdict()) for key, drawing in self.by_region.items()],
+            **axis("zero", "xTitle", self.x),
+            **axis("yZero", "yTitle", self.y),
+            "log": self.log,
+            "rule": self.rule,
+            "xRule": self.x_rule,
+        }
+
+
+def plots_section(
+    id: str, title: str, plots: Sequence[Plot], picker: Markup | None = None, after: str = ""
+) -> Section:
+    body = render("plots.html", plots=plots, picker=picker) + after
+    return Section(id, title, body, {plot.id: plot.data() for plot in plots}, PLOT_SCRIPTS)

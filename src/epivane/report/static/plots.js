@@ -1,0 +1,104 @@
+// Charts from the marks that report/plots.py makes.
+"use strict";
+
+{
+  const DAY = 86400000;
+  const DECADES = Array.from({ length: 14 }, (_, power) => 10 ** (power - 3));
+  const KINDS = {
+    line: [{ type: "line", strokeWidth: 2 }, "line"],
+    thin: [{ type: "line", strokeWidth: 1 }, "line"],
+    step: [{ type: "line", strokeWidth: 2, interpolate: "step-after" }, "line"],
+    dash: [{ type: "line", strokeWidth: 1.4, strokeDash: [4, 3] }, "dash"],
+    dot: [{ type: "circle", size: 14, opacity: 0.8 }, "dot"],
+    point: [{ type: "circle", size: 46, opacity: 0.65 }, "dot"],
+    area: [{ type: "area" }, "area"],
+    band: [{ type: "area" }, "area"],
+    haze: [{ type: "area", opacity: 0.16 }, "area"],
+  };
+  const { colour, count, estimate } = epivane;
+  const dashed = { type: "rule", color: colour("quiet"), strokeDash: [3, 3] };
+  const layer = (epivane.layer = (values, mark, encoding) => ({ data: { values }, mark: { aria: false, ...mark }, encoding }));
+
+  function valueAxis(rows, { log, rule, yZero, yTitle }) {
+    if (yZero != null) {
+      return { type: "temporal", scale: { type: "utc", padding: 8 }, axis: { title: null, format: "%-d %b %y", tickCount: 5 } };
+    }
+    const labelExpr = "format(datum.value, abs(datum.value) < 1000 ? '~g' : '~s')";
+    const axis = { title: yTitle ?? null, titleFontWeight: 400, labelExpr, labelOverlap: true, tickCount: 4, minExtent: 36 };
+    if (!log) return { type: "quantitative", scale: { zero: rule !== 1 }, axis };
+    const values = rows.flat().map((row) => row.value).filter((value) => value != null);
+    const isWide = Math.max(...values) / Math.min(...values) > 3000;
+    const ticks = DECADES.flatMap((decade) => (isWide ? [decade] : [decade, 3 * decade]));
+    return { type: "quantitative", scale: { type: "log", nice: false }, axis: { ...axis, values: ticks } };
+  }
+
+  /**
+   * Returns [layers, describe, legend]. With `zero` or `yZero`, a time, that axis counts days from it.
+   * `rule` marks a value, and `xRule` a place that the marks reach past.
+   */
+  epivane.plot = (marks, options) => {
+    const { log, rule, zero, yZero, xTitle, xRule } = options;
+    const across = (value) => (zero == null ? value : zero + value * DAY);
+    const shown = (value) => (value == null || (log && value <= 0) ? null : yZero == null ? value : yZero + value * DAY);
+    const rows = marks.map(({ x, values: [values, uppers], labels }, mark) =>
+      x.map((at, index) => ({ at: across(at), value: shown(values[index]), upper: uppers?.[index], label: labels?.[index], key: `${mark} ${index}` })),
+    );
+    const places = [...new Set(rows.flat().map((row) => row.at))].sort((a, b) => a - b);
+    const numbers = { type: "quantitative", scale: { zero: false, nice: false, padding: 8 }, axis: { title: xTitle, titleFontWeight: 400, tickCount: 6 } };
+    const x = { field: "at", ...(zero == null ? numbers : epivane.timeAxis(places[0], places.at(-1))) };
+    x.axis.labelBound = true;
+    const y = { field: "value", ...valueAxis(rows, options) };
+    const hasPoints = marks.some((mark) => mark.labels);
+    const layers = [
+      ...marks.map(({ kind, colour: name, labels }, index) =>
+        layer(rows[index], { ...KINDS[kind][0], color: colour(name) }, { x, y, ...(marks[index].values.length > 1 && { y2: { field: "upper" } }), ...(labels && { tooltip: { field: "key" } }) }),
+      ),
+      ...(rule == null ? [] : [layer([{ value: rule }], dashed, { y })]),
+      ...(xRule != null && places.at(-1) > across(xRule) && places[0] < across(xRule) ? [layer([{ at: across(xRule) }], dashed, { x })] : []),
+      ...(hasPoints ? [] : [epivane.hoverLayer(places, x)]),
+    ];
+    const said = (value) => (yZero == null ? estimate(value) : epivane.day(value));
+    // Lines are thinned differently, so each gives its point nearest to the pointer.
+    const nearest = (own, at) => {
+      if (!own.length || at < own[0].at || at > own.at(-1).at) return null;
+      const row = own.reduce((a, b) => (Math.abs(b.at - at) < Math.abs(a.at - at) ? b : a));
+      return row.value == null ? null : row;
+    };
+    const describePlace = (index) => [
+      zero == null ? `${xTitle}: ${count(places[index])}` : `About ${epivane.day(places[index])}`,
+      ...marks.flatMap(({ name }, position) => {
+        const row = nearest(rows[position], places[index]);
+        return row ? [[name, [row.value, row.upper].filter((value) => value != null).map(said).join(" to ")]] : [];
+      }),
+    ];
+    const describePoint = (key) => {
+      const [mark, index] = key.split(" ");
+      const row = rows[mark][index];
+      return [row.label, [xTitle, count(row.at)], [marks[mark].name, said(row.value)]];
+    };
+    const legend = new Map(marks.map((mark) => [mark.legend ?? mark.name, [KINDS[mark.kind][1], mark.colour]]));
+    return [layers, hasPoints ? describePoint : describePlace, [...legend].reverse().map(([name, look]) => [name, ...look])];
+  };
+
+  for (const figure of document.querySelectorAll("[data-plot]")) {
+    const { drawn, byRegion, ...options } = epivane.data(figure.id);
+    for (const key of ["zero", "yZero"]) options[key] &&= Date.parse(options[key]);
+    const draw = epivane.chart(figure.querySelector(".chart"));
+    const show = ({ sentence, marks }) => {
+      figure.querySelector(".verdict").textContent = sentence;
+      figure.querySelector(".drawing").hidden = !marks.length;
+      if (!marks.length) return;
+      const [layers, describe, legend] = epivane.plot(marks, options);
+      epivane.legend(figure.querySelector(".legend"), legend);
+      draw({ layer: layers }, describe);
+    };
+    const own = new Map(byRegion);
+    if (!own.size) show(drawn);
+    else {
+      epivane.onRegion((location) => {
+        document.getElementById("picked-name").textContent = document.getElementById("region-picker").selectedOptions[0].text;
+        show(own.get(location) ?? drawn);
+      });
+    }
+  }
+}

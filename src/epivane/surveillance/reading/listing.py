@@ -1,0 +1,163 @@
+"""A table that lists things, a row for each, in columns that are known by name."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from epivane.arrays import Dates, Floats, Ints, Mask
+from epivane.errors import InputError
+from epivane.surveillance.panel import Source
+from epivane.surveillance.reading.notes import Notes
+from epivane.surveillance.reading.selection import describe_format
+from epivane.surveillance.reading.vocabulary import words
+from epivane.tables import Table
+from epivane.tables.dates import NO_DATE, read_dates
+from epivane.tables.numbers import read_numbers
+from epivane.tables.table import code_key, quoted, unaccented
+from epivane.wording import choices, counted, listed
+
+
+class Names:
+    """Finds the rows of one table by what other tables call them."""
+
+    def __init__(
+        self, names: Sequence[str], where: str, aliases: Iterable[Sequence[str]] = ()
+    ) -> None:
+        """`where` completes "is not ...". Each of `aliases` has another name for every row."""
+        self.names, self._where = tuple(names), where
+        self._exact = {name: row for row, name in enumerate(names)}
+        self._loose: dict[str, int] = {}
+        for column in (names, *aliases):
+            keys: dict[str, int] = {}
+            for row, name in enumerate(column):
+                key = _loosely(name)
+                keys[key] = -1 if key in keys else row
+            self._loose = keys | self._loose
+
+    def position(self, name: str) -> int:
+        """-1 if no row, or more than one, has that name."""
+        return self._exact.get(name, self._loose.get(_loosely(name), -1)) if name else -1
+
+    def require(self, name: str, place: str, others: int = 0) -> int:
+        if (row := self.position(name)) < 0:
+            more = f", nor {'is' if others == 1 else 'are'} {counted(others, 'other')}" * (
+                others > 0
+            )
+            raise InputError(
+                f"{place}: {quoted(name)} is not {self._where}{more}; correct the name, or add it "
+                f"there. {choices(name, self.names)}"
+            )
+        return row
+
+
+def _loosely(name: str) -> str:
+    return unaccented(code_key(name)) or name
+
+
+class Listing:
+    """Reads columns with errors that name the row, and keeps track of what was used."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.notes = table, Notes()
+        self._used: dict[str, None] = {}
+        describe_format(table, self.notes)
+
+    def __len__(self) -> int:
+        return self.table.frame.height
+
+    @property
+    def unused(self) -> list[str]:
+        return [column for column in self.table.columns if column not in self._used]
+
+    def use(self, *columns: str) -> None:
+        self._used |= dict.fromkeys(columns)
+
+    def find(self, *names: str) -> str | None:
+        """The column with the first of these names: 'Free beds' and 'freeBeds' are free_beds."""
+        spelled = {"".join(words(column)): column for column in reversed(self.unused)}
+        for name in names:
+            if column := spelled.get("".join(words(name))):
+                self.use(column)
+                return column
+        return None
+
+    def require(self, *names: str) -> str:
+        if (column := self.find(*names)) is None:
+            raise InputError(
+                f"{self.table.name} has no column {quoted(names[0])}; add one, or rename it. "
+                f"It has {listed([quoted(name) for name in self.table.columns], 12)}."
+            )
+        return column
+
+    def refuse(self, wrong: Mask, column: str, trouble: str) -> None:
+        """Raise for the first wrong row. `trouble` follows the cell and its column."""
+        if wrong.any():
+            row = int(wrong.argmax())
+            cell = self.table.frame[column][row]
+            what = "the empty cell" if cell is None else quoted(cell)
+            raise InputError(
+                f"{self.table.place(row)}: {what} in column {quoted(column)} {trouble}."
+            )
+
+    def texts(self, column: str) -> list[str]:
+        labels, codes = self.table.labels(column)
+        return [labels[code] for code in codes]
+
+    def distinct_names(self, column: str) -> list[str]:
+        codes, names = self.table.labels(column)[1], self.texts(column)
+        self.refuse(np.array([not name for name in names]), column, "needs a name")
+        repeated = np.ones(len(codes), dtype=bool)
+        repeated[np.unique(codes, return_index=True)[1]] = False
+        self.refuse(repeated, column, "is listed a second time; keep one row, or rename it")
+        return names
+
+    def positions(self, column: str, names: Names, *, required: bool = True) -> Ints:
+        """Each row's position among `names`; -1 for an empty cell."""
+        labels, codes = self.table.labels(column)
+        found = np.array([names.position(label) for label in labels])
+        is_empty = np.array([not label for label in labels])
+        self.refuse(is_empty[codes] & required, column, "needs a name")
+        if (strange := (found < 0) & ~is_empty).any():
+            row = int(strange[codes].argmax())
+            names.require(labels[codes[row]], self.table.place(row), int(strange.sum()) - 1)
+        positions: Ints = found[codes]
+        return positions
+
+    def numbers(
+        self,
+        column: str | None,
+        lowest: float = -math.inf,
+        highest: float = math.inf,
+        *,
+        counts: bool = False,
+        required: bool = False,
+    ) -> Floats:
+        """NaN for an empty cell, and all through for no column. In `counts`, 1,234 is 1234."""
+        if column is None:
+            return np.full(len(self), np.nan)
+        numbers = read_numbers(self.table, column, whole=counts)
+        if numbers.assumed:
+            self.notes.say("Numbers", numbers.assumed)
+        values = numbers.values
+        allowed = f"{lowest:g} or more" if highest == math.inf else f"{lowest:g} to {highest:g}"
+        outside = (values < lowest) | (values > highest)
+        self.refuse(outside, column, f"is impossible; correct it to {allowed}")
+        self.refuse(np.isnan(values) & required, column, "needs a number")
+        return values
+
+    def dates(self, column: str | None, day_first: bool | None, *, required: bool = False) -> Dates:
+        if column is None:
+            return np.full(len(self), NO_DATE)
+        days = read_dates(self.table, column, day_first, numbers_are_dates=True).days
+        is_filled = self.table.frame[column].is_not_null().to_numpy()
+        wrong = np.isnat(days) & (required | is_filled)
+        self.refuse(wrong, column, "is not a date; write it as YYYY-MM-DD")
+        return days
+
+    def source(self) -> Source:
+        """Call it last."""
+        for label, columns in (("Columns", self._used), ("Not used", self.unused)):
+            if columns:
+                self.notes.say(label, listed([quoted(column) for column in columns], 12))
+        return Source(self.table.name, self.table.sha256, self.notes.lines())
