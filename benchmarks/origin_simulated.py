@@ -93,6 +93,7 @@ def score(name: str, seed: int) -> dict[str, float]:
         "default": own["rank"] == 1,
         "claimed": best["probability"],
         "in set": own["in_90_set"],
+        "in full set": rows["probability"][: own["rank"] - 1].sum() < 0.9,
         "set size": rows["in_90_set"].sum(),
         "cannot tell": "cannot tell" in repr(result),
         "start held": start[0] <= 0 <= start[2],
@@ -153,6 +154,7 @@ def print_main(scores: pl.DataFrame) -> None:
                 share(scores, "in set", 1),
                 f"{scores['set size'].mean():.1f} places in the set (mean)",
             ],
+            ["The source, with a set of 90% or more", share(scores, "in full set", 1), "-"],
             ["The start date", share(scores, "start held", 1), start],
             *(
                 [

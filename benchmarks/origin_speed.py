@@ -24,8 +24,8 @@ from epivane.threads import one_thread
 
 SIZE = 100
 ASSUMED = Unpublished()
-# Each is the loosest power of ten at which the loop is within 1e-6 too.
-LOOPS = (("RK45", 1e-7), ("DOP853", 1e-8))
+# The loosest powers of ten at which a loop is off by about 1e-6, and one as exact as epivane.
+LOOPS = (("RK45", 1e-7), ("DOP853", 1e-9), ("RK45", 1e-8))
 
 
 def loop(network: Network, counts: Counts, method: str, tolerance: float) -> np.ndarray:
@@ -58,12 +58,14 @@ def loop(network: Network, counts: Counts, method: str, tolerance: float) -> np.
     return np.array(errors)
 
 
-def timed(search: Callable[[], np.ndarray], repeats: int) -> tuple[float, np.ndarray]:
-    seconds = []
+def timed(searches: dict[str, Callable[[], np.ndarray]], repeats: int) -> dict[str, tuple]:
+    """Each one's median time and its errors. They take turns."""
+    seconds, errors = {name: [] for name in searches}, {}
     for _ in range(repeats):
-        start, errors = time.perf_counter(), search()
-        seconds.append(time.perf_counter() - start)
-    return float(np.median(seconds)), errors
+        for name, search in searches.items():
+            start, errors[name] = time.perf_counter(), search()
+            seconds[name].append(time.perf_counter() - start)
+    return {name: (np.median(seconds[name]), errors[name]) for name in searches}
 
 
 def compare_searches(repeats: int) -> None:
@@ -80,7 +82,7 @@ def compare_searches(repeats: int) -> None:
         )
     with one_thread():
         exact = loop(network, counts, "DOP853", 1e-13)
-        results = {name: timed(search, repeats) for name, search in searches.items()}
+        results = timed(searches, repeats)
     print_table(
         ["Search", "Time, s", "Time over epivane's", "Largest relative error in W"],
         (

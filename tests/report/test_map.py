@@ -94,7 +94,7 @@ def test_zooming_into_europe_names_and_ranks_its_countries(open_page, world):
     page.mouse.up()
     assert page.evaluate(CIRCLES)["Poland"]["x"] == pytest.approx(before["x"] + 60, abs=1)
     assert page.locator("#region-name").text_content() == chosen
-    page.get_by_label("Show all regions").click()
+    page.get_by_label("Show everything").click()
     assert len(in_view(page)) == 199
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from epivane.arrays import Floats, Ints
-from epivane.errors import InputError
+from epivane.errors import InputError, check_range
 from epivane.origin.model import INFECTED, Rates, seeded, solve
 from epivane.origin.network import Network
 from epivane.origin.observations import Counts
@@ -39,6 +39,10 @@ class Unpublished:
     travelling: float = 0.01
     """The share of all people who travel on a day."""
 
+    def __post_init__(self) -> None:
+        check_range("--seed-share", self.seed_share, 1e-12, 0.1)
+        check_range("--travelling", self.travelling, 1e-9, 0.5)
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -55,8 +59,6 @@ class LeastError:
     """The observation days that were used."""
     errors: Floats
     """Sources x dates x WEEKS."""
-    fitted: Floats
-    """The winner's infected people at its best week for each date: nodes x dates."""
     trials: tuple[Trial, ...] = ()
 
     @property
@@ -84,11 +86,14 @@ def find_least_error(network: Network, counts: Counts, assumed: Unpublished) -> 
             f"{len(network):,}; use the default method, or join places into larger ones."
         )
     days, observed = _observed(network, counts)
-    errors = _errors(network, observed, assumed, np.arange(len(network)))
-    winner = errors.min(axis=2).sum(axis=1).argmin(keepdims=True)
-    course = np.array(list(_infected(network, assumed, winner)))[..., 0]
-    fitted = course[errors[winner[0]].argmin(axis=1)].T * network.population.sum()
-    return LeastError(assumed, days, errors, fitted)
+    return LeastError(assumed, days, _errors(network, observed, assumed, np.arange(len(network))))
+
+
+def fitted_infected(found: LeastError, network: Network, source: int) -> Floats:
+    """People, nodes x dates, in that source's best week for each date."""
+    course = np.array(list(_infected(network, found.assumed, np.array([source]))))[..., 0]
+    people: Floats = course[found.errors[source].argmin(axis=1)].T * network.population.sum()
+    return people
 
 
 def with_trials(found: LeastError, network: Network, counts: Counts, seed: int) -> LeastError:

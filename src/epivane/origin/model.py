@@ -17,8 +17,8 @@ from epivane.arrays import Floats
 
 EVERYONE, INFECTED = slice(None), 1
 # The series of each step is cut after this many terms, and the step is as long as that allows.
-_TERMS = 14
-_TOLERANCE = 1e-7
+_TERMS = 15
+_TOLERANCE = 2e-7
 # With a larger share of all possible links, a dense product is the faster one.
 _DENSE_SHARE = 0.04
 
@@ -52,11 +52,12 @@ def solve(
     leaving = travel.sum(axis=1) + rates.relapse + rates.recovery
     moves = sparse.csr_array(travel.T - sparse.diags_array(leaving))
     linear = moves.toarray() if moves.nnz > _DENSE_SHARE * len(mixing) ** 2 else moves
-    contact = (rates.transmission / mixing)[:, None]
+    # One number, where all nodes share it, multiplies faster than a column.
+    contact = rates.transmission / (mixing[:, None] if np.ptp(mixing) else mixing[0])
     series = np.empty((_TERMS + 1, *start.shape))
     series[0], now = start, 0.0
     # Early infections are few and grow, so they need the same relative precision as late ones.
-    least = start[1].sum(axis=0).min()
+    least = start[1].sum(axis=0).min() / len(mixing)
     while len(times):
         _expand(series, rates, linear, contact)
         size = np.abs(series[0, 1]) + least
@@ -76,19 +77,16 @@ def _expand(
 ) -> None:
     """Fill in the coefficients that follow from series[0]."""
     susceptible, infected = series[:, 0], series[:, 1]
-    exchange = np.array(
-        [
-            [-rates.immunisation, rates.relapse, rates.waning],
-            [0, 0, 0],
-            [rates.immunisation, rates.recovery, -rates.waning],
-        ]
-    )
+    flat, infections = series.reshape(len(series), 3, -1), np.empty_like(infected[0])
+    into_susceptible = (-rates.immunisation, rates.relapse, rates.waning)
+    exchange = np.array([into_susceptible, (rates.immunisation, rates.recovery, -rates.waning)])
     for k in range(_TERMS):
-        infections = np.einsum("kij,kij->ij", susceptible[: k + 1], infected[k::-1])
+        np.einsum("kij,kij->ij", susceptible[: k + 1], infected[k::-1], out=infections)
         infections *= contact / (k + 1)
-        np.matmul(exchange / (k + 1), series[k].reshape(3, -1), out=series[k + 1].reshape(3, -1))
+        np.matmul(exchange / (k + 1), flat[k], out=flat[k + 1, ::2])
         susceptible[k + 1] -= infections
-        np.add(linear @ infected[k] / (k + 1), infections, out=infected[k + 1])
+        np.multiply(linear @ infected[k], 1 / (k + 1), out=infected[k + 1])
+        infected[k + 1] += infections
 
 
 def _summed(series: Floats, times: Floats) -> Floats:

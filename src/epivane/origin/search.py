@@ -80,11 +80,10 @@ class Origin:
 
 
 def likely_set(probability: Floats) -> Mask:
-    """The fewest nodes that together have SET_PROBABILITY."""
+    """The likeliest nodes, as many as bring their total nearest to SET_PROBABILITY."""
     order = np.argsort(-probability, kind="stable")
-    chosen = np.zeros(len(probability), dtype=bool)
-    chosen[order[: np.searchsorted(probability[order].cumsum(), SET_PROBABILITY) + 1]] = True
-    return chosen
+    size = np.abs(probability[order].cumsum() - SET_PROBABILITY).argmin() + 1
+    return np.isin(np.arange(len(probability)), order[:size])
 
 
 def check_method(method: str) -> None:

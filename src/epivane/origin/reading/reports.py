@@ -102,6 +102,8 @@ def _arrival_list(
     days = np.full(len(rows), np.datetime64("NaT", "D"))
     if is_dated.any():
         days[is_dated] = Listing(listing.table.filter(is_dated)).dates(column, options.day_first)
+    if options.as_of:
+        days[days >= np.datetime64(options.as_of)] = np.datetime64("NaT")
     return table, listing, rows, days
 
 

@@ -1,12 +1,13 @@
 """The charts of the origin report."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from epivane.arrays import Floats, Ints
 from epivane.origin.distance import distances_from, fit_lines
-from epivane.origin.least_error import WEEKS, LeastError
+from epivane.origin.least_error import WEEKS, LeastError, fitted_infected
 from epivane.origin.likelihood import Posterior
 from epivane.origin.observations import Counts
 from epivane.origin.search import Origin
@@ -91,7 +92,7 @@ class Charts:
         marks: list[Mark] = []
         if isinstance(fit, LeastError):
             name = "The model’s infected, in each date’s best week"
-            marks = [mark(name, "line", "accent", fit.days, fit.fitted[node], most_points=most)]
+            marks = [mark(name, "line", "accent", fit.days, self._infected[node], most_points=most)]
         elif isinstance(fit, Posterior) and fit.course and np.isfinite(fit.expected_leads[node]):
             began = min(counts.totals.any(axis=0).argmax(), fit.course.young_until[node])
             young = slice(began, fit.course.young_until[node] + 1)
@@ -99,6 +100,11 @@ class Charts:
             marks = _expected(counts.days[young], expected, fit.lead_spread, most)
             sentence += self._comparison(node, totals[young][-1], expected[-1])
         return Drawing(sentence, [*marks, reports] if totals[-1] else marks)
+
+    @cached_property
+    def _infected(self) -> Floats:
+        assert isinstance(self.origin.fit, LeastError)
+        return fitted_infected(self.origin.fit, self.origin.network, self.origin.best)
 
     def _comparison(self, node: int, reported: float, expected: float) -> str:
         if node == self.origin.best:

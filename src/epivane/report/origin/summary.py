@@ -70,7 +70,7 @@ def _of_posterior(origin: Origin, fit: Posterior, names: list[Mention]) -> list[
         Sentence(names[node], f" ({formats.probability(fit.probability[node])})")
         for node in origin.order[1:4]
     ]
-    together = f" It takes {counted(size, 'place')} to make up 90%." if size > 2 else ""
+    together = f" It takes {counted(size, 'place')} to make up about 90%." if size > 1 else ""
     sentences.append(
         Sentence(
             "Next " + ("is " if len(rivals) == 1 else "are "),
