@@ -102,6 +102,9 @@ def score(name: str, seed: int) -> dict[str, float]:
         "first to report": first(-origin.observed.arrivals, source),
         "distance": 0.0,
     }
+    estimated = rows.sort("node")["relative_reporting"].to_numpy()
+    if (known := np.isfinite(estimated)).sum() > 2:
+        scores["reporting"] = np.corrcoef(np.log([estimated[known], found.reporting[known]]))[0, 1]
     for quantity, truth in (("growth_rate", found.growth_rate), ("travelling", found.travelling)):
         middle, low, high = result.estimates[quantity]
         scores |= {
@@ -166,6 +169,7 @@ def print_main(scores: pl.DataFrame) -> None:
             ),
         ],
     )
+    print(f"Estimated and true reporting correlate by {middle['reporting']:.2f} (median).\n")
 
 
 def main() -> None:

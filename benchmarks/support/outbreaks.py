@@ -53,6 +53,7 @@ class Outbreak:
     """The day of each place's first report, even before the counts begin; NaN for none."""
     growth_rate: float
     travelling: float
+    reporting: np.ndarray
 
 
 def random_world(rng: np.random.Generator, size: int) -> World:
@@ -131,6 +132,7 @@ def _attempt(rng: np.random.Generator, setting: Setting, world: World) -> Outbre
         np.where(counts.any(axis=1), (counts > 0).argmax(axis=1), np.nan),
         float(np.log(np.linalg.eigvals(step).real.max())),
         float(travelling),
+        reporting,
     )
 
 

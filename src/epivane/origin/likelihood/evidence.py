@@ -92,8 +92,14 @@ class _Problem:
         gap: Floats = np.c_[state.log_mobility, state.log_unlisted, np.log(state.stretch)]
         return gap - self.prior_mean
 
-    def excess(self, state: State) -> Floats:
-        return state.stretch[:, None] * self.leads.value - state.leads
+    def observed(self, sources: Ints) -> Floats:
+        """The leads. For the stand-in, a source with no case is like the node furthest ahead."""
+        leads = self.leads
+        is_unseen = (np.arange(len(leads.value)) == sources[:, None]) & ~leads.reached
+        return np.where(is_unseen, leads.value[leads.reached].max(), leads.value)
+
+    def excess(self, sources: Ints, state: State) -> Floats:
+        return state.stretch[:, None] * self.observed(sources) - state.leads
 
     def at(self, sources: Ints, state: State) -> _Point:
         leads, own = self.leads, (np.arange(len(sources)), sources)
@@ -106,7 +112,7 @@ class _Problem:
         density, slope, curvature = seeding((state.leads - expected) / self.luck_scale)
         scale = self.luck_scale
         luck = Term(density - np.log(scale), slope / scale, curvature / scale**2)
-        excess = self.excess(state)
+        excess = self.excess(sources, state)
         reports = reporting(excess, self.spread, leads.reached, leads.watched)
         gap = (excess[own] - _STAND_IN_MEAN) / _STAND_IN_SPREAD
         stand_in = (-(gap**2) / 2, -gap / _STAND_IN_SPREAD, _STAND_IN_SPREAD**-2)
@@ -119,10 +125,12 @@ class _Problem:
         unlisted_share = unlisted[:, None] * (sizes @ self.unlisted.T) / imports
         return _Point(total, shares, unlisted_share, expected, luck, reports)
 
-    def slope_and_curvature(self, state: State, point: _Point) -> tuple[Floats, Floats]:
+    def slope_and_curvature(
+        self, sources: Ints, state: State, point: _Point
+    ) -> tuple[Floats, Floats]:
         tried, size = state.leads.shape
         nodes, shared = np.arange(size), np.arange(size, size + State.SHARED)
-        observed, reports = self.leads.value, point.reports
+        observed, reports = self.observed(sources), point.reports
         # How each node's luck moves with the state.
         moves = np.zeros((tried, size, size + State.SHARED))
         moves[..., :size] = np.eye(size) - point.shares
@@ -133,12 +141,14 @@ class _Problem:
         per_unit = np.c_[np.ones((tried, 2)), 1 / state.stretch]
         slope[:, shared] -= self.prior_gap(state) * self.prior_precision * per_unit
         slope[:, nodes] -= reports.slope
-        slope[:, -1] += reports.slope @ observed + self.leads.reached.sum() / state.stretch
+        slope[:, -1] += (reports.slope * observed).sum(
+            axis=1
+        ) + self.leads.reached.sum() / state.stretch
         curvature[:, shared, shared] += self.prior_precision * per_unit**2
         curvature[:, nodes, nodes] += reports.curvature + 1e-9
         curvature[:, nodes, -1] -= reports.curvature * observed
         curvature[:, -1, nodes] -= reports.curvature * observed
-        curvature[:, -1, -1] += reports.curvature @ observed**2
+        curvature[:, -1, -1] += (reports.curvature * observed**2).sum(axis=1)
         curvature[:, -1, -1] += self.leads.reached.sum() / state.stretch**2
         return slope, curvature
 
@@ -149,17 +159,19 @@ def evidence_for(
     problem = _Problem(coupling, leads, stretch_spread)
     state = _mode(problem, sources, start)
     point, rows = problem.at(sources, state), np.arange(len(sources))
-    curvature = problem.slope_and_curvature(state, point)[1]
+    curvature = problem.slope_and_curvature(sources, state, point)[1]
     # Luck, not the leads, has the stated density. By the matrix-tree theorem this Jacobian is
     # the weight of all trees of infection that are rooted at the source.
     trees = np.linalg.slogdet(np.eye(len(coupling.nodes)) - point.shares).logabsdet
     log_likelihood = point.log_density + trees - np.linalg.slogdet(curvature).logabsdet / 2
     asked = np.zeros((*state.values.shape, State.SHARED + 1))
     asked[:, -State.SHARED :, :-1] = np.eye(State.SHARED)
-    asked[rows, sources, -1], asked[:, -1, -1] = -1, leads.value[sources]
+    stand_in = problem.observed(sources)[rows, sources]
+    asked[rows, sources, -1], asked[:, -1, -1] = -1, stand_in
     spreads = np.sqrt((asked * np.linalg.solve(curvature, asked)).sum(axis=1))
-    excess = problem.excess(state)[rows, sources]
-    change, own = _with_source_reporting(problem, sources, excess, spreads[:, -1])
+    excess = problem.excess(sources, state)[rows, sources]
+    below = state.stretch * (stand_in - leads.value[sources])
+    change, own = _with_source_reporting(problem, sources, excess, spreads[:, -1], below)
     return Evidence(sources, log_likelihood + change, state, spreads[:, :-1], point.expected, own)
 
 
@@ -170,7 +182,7 @@ def _mode(problem: _Problem, sources: Ints, start: State) -> State:
     for _ in range(_MOST_STEPS):
         state = State(values[active])
         point = problem.at(sources[active], state)
-        slope, curvature = problem.slope_and_curvature(state, point)
+        slope, curvature = problem.slope_and_curvature(sources[active], state, point)
         step = np.linalg.solve(curvature, slope[..., None])[..., 0]
         promised = (slope * step).sum(axis=1) / 2
         step *= damping[active, None]
@@ -187,11 +199,14 @@ def _mode(problem: _Problem, sources: Ints, start: State) -> State:
 
 
 def _with_source_reporting(
-    problem: _Problem, sources: Ints, excess: Floats, spread: Floats
+    problem: _Problem, sources: Ints, excess: Floats, spread: Floats, below: Floats
 ) -> tuple[Floats, Floats]:
-    """Swap the stand-in for the mixture: the change in log likelihood, and the new belief."""
+    """Swap the stand-in for the mixture: the change in log likelihood, and the new belief.
+
+    Each source's own lead lies `below` the one that the stand-in used.
+    """
     scores = np.linspace(-6, 6, 121)
-    grid = excess[:, None] + spread[:, None] * scores
+    grid = (excess - below)[:, None] + spread[:, None] * scores
     reached, watched = problem.leads.reached[sources, None], problem.leads.watched[sources, None]
     parts = []
     for chance, mean, own_spread in _SOURCE_REPORTING:
@@ -200,10 +215,8 @@ def _with_source_reporting(
         measured = -(score**2) / 2 - np.log(total * np.sqrt(2 * np.pi))
         bounded = np.logaddexp(np.log(SILENT_SHARE), np.log1p(-SILENT_SHARE) + log_ndtr(score))
         parts.append(np.log(chance) + watched * np.where(reached, measured, bounded))
-    stand_in = -(((grid - _STAND_IN_MEAN) / _STAND_IN_SPREAD) ** 2) / 2
-    # Nothing but this keeps a source without a count from being any size.
-    too_large = np.where(reached, 0, np.where(grid < _STAND_IN_MEAN, stand_in, 0))
-    belief = logsumexp(parts, axis=0) + too_large - stand_in - scores**2 / 2
+    stand_in = -(((grid + below[:, None] - _STAND_IN_MEAN) / _STAND_IN_SPREAD) ** 2) / 2
+    belief = logsumexp(parts, axis=0) - stand_in - scores**2 / 2
     change = logsumexp(belief, axis=1)
     weights = np.exp(belief - change[:, None])
     mean = (weights * grid).sum(axis=1)
