@@ -59,9 +59,7 @@ def nine_cities() -> None:
     flows = {"gravity": None, "air routes": data_file("origin/russia_air_9_cities/flows.csv")}
     columns = {}
     for name, file in flows.items():
-        origin = epivane.find_origin(
-            example="nine-cities", flows=file, method="least-error"
-        )._origin
+        origin = epivane.find_origin(example=True, flows=file, method="least-error")._origin
         fit, nodes = origin.fit, origin.network.nodes
         cells = {
             n: f"{w[0]} / {e:.2f}" for n, w, e in zip(nodes, fit.weeks, fit.total, strict=True)

@@ -15,7 +15,7 @@ DAY_ZERO = date(2024, 1, 1)
 def random_network(size, seed=0):
     """A ring with a few long links."""
     rng = np.random.default_rng(seed)
-    population = np.round(rng.lognormal(12.5, 0.6, size))
+    population = np.round(rng.lognormal(14.5, 0.6, size))
     flows = np.roll(np.eye(size), 1, axis=1) + (rng.random((size, size)) < 2 / size)
     flows = np.triu(flows + flows.T, 1) * rng.lognormal(0, 0.7, (size, size))
     turn = 2 * np.pi * np.arange(size) / size

@@ -4,6 +4,7 @@ import json
 
 import polars as pl
 import pytest
+from xlsxwriter import Workbook
 
 NODES = (
     "name,population,lat,lon\nAlba,900000,50,10\nBrno,400000,51,12\nCelle,300000,49,13\n"
@@ -145,6 +146,40 @@ def test_awkward_input_gets_an_answer_and_a_word(ranking, texts, said):
     assert said in told
 
 
+def test_one_workbook_and_places_beside_the_nodes(run, ranking, tmp_path):
+    with Workbook(book := tmp_path / "book.xlsx") as workbook:
+        texts = {"cases": totals() + "2024-04-12,Elsewhere,7\n", "nodes": NODES, "flows": FLOWS}
+        for sheet, text in texts.items():
+            pl.read_csv(text.encode()).write_excel(workbook, sheet)
+    files = ["--nodes", book, "--flows", book, "--observations", book, "--out", tmp_path / "b"]
+    assert "or give --skip-unknown" in run("origin", *files)[2]
+    assert "'Elsewhere', beside the nodes" in run("origin", *files, "--skip-unknown")[2]
+    assert pl.read_csv(tmp_path / "b/origin.csv").equals(ranking()[0])
+
+
+def test_countries_need_only_their_names(ranking):
+    names = {
+        "Alba": "Czechia",
+        "Brno": "Austria",
+        "Celle": "Poland",
+        "Duna": "Bosnia and Herzegovina",
+    }
+    seen = totals()
+    for town, country in names.items():
+        seen = seen.replace(town, country)
+    rows, told = ranking(nodes="\n".join(["name", *names.values()]), flows=None, observations=seen)
+    assert rows["node"][0] == "Czechia"
+    assert "looked up by the name" in told
+
+
+def test_a_stray_early_case_widens_the_start(ranking):
+    usual, stray = (
+        ranking(observations=totals() + more)[0] for more in ("", "2023-06-01,Alba,1\n")
+    )
+    assert stray["start_date_lower_90"][0] < "2023-06-01" < usual["start_date_lower_90"][0]
+    assert stray["start_date_lower_90"][0] > "2023-01-01"
+
+
 def test_arrival_dates_add_to_counts(ranking, tmp_path):
     (tmp_path / "first.csv").write_text(ARRIVALS.replace("2024-03-08", "2024-01-01"))
     alone, both = ranking()[0], ranking("--observations", tmp_path / "first.csv")[0]
@@ -187,6 +222,7 @@ def test_as_of_hides_later_rows(ranking):
             "line 6: 'Brno' in column 'name' is listed a second time",
         ),
         ([], {"nodes": NODES.replace("52,9", ","), "flows": None}, "no coordinates for 'Duna'"),
+        ([], {"nodes": NODES.replace("900000", "90")}, "in people, not thousands"),
         ([], {"nodes": None}, "Give --nodes and --observations"),
         (["--method", "least-eror"], {}, "Did you mean 'least-error'?"),
         (["--method", "least-error"], {"observations": ARRIVALS}, "only arrival dates"),
@@ -204,12 +240,7 @@ def test_bad_input_names_the_cause(command, tmp_path, options, texts, said):
 
 
 def test_the_example_writes_files_that_give_the_same_result(run, tmp_path):
-    assert (
-        run(
-            "origin", "--example", "nine-cities", "--method", "least-error", "--out", tmp_path / "a"
-        )[0]
-        == 0
-    )
+    assert run("origin", "--example", "--method", "least-error", "--out", tmp_path / "a")[0] == 0
     files = [
         part
         for key in ("nodes", "observations")

@@ -38,7 +38,7 @@ def test_the_ranking_the_map_and_the_charts_work_together(open_page, files, widt
 
 
 def test_the_published_search_shows_its_curves_and_trials(open_page):
-    page = open_page(epivane.find_origin(example="nine-cities", method="least-error")._page())
+    page = open_page(epivane.find_origin(example=True, method="least-error")._page())
     expect(page.locator(".lead")).to_contain_text("The data cannot tell")
     expect(page.locator("#errors svg")).to_have_count(2)
     expect(page.locator("#trials tbody tr")).to_have_count(15)
@@ -64,7 +64,7 @@ def test_each_scenario_has_its_line_and_its_map(open_page, files, width):
     reached = page.locator("circle.tinted").count()
     page.get_by_label("Both cuts").check()
     expect(page.locator("#map-caption")).to_contain_text(
-        "99% less travel and 20% less transmission"
+        "99% less travel all along and 20% less transmission"
     )
     assert page.locator("circle.tinted").count() < reached
     assert page.evaluate("document.documentElement.scrollWidth") == width

@@ -23,7 +23,6 @@ from epivane.surveillance.reading.reader import open_tables
 from epivane.tables import Table, TableSource
 from epivane.tables.reading import parse_table, read_side_table
 from epivane.tables.writing import csv_bytes
-from epivane.wording import choices
 
 
 class OriginResult(Result):
@@ -77,6 +76,7 @@ class NetworkFiles:
     nodes: "TableSource | Table | None"
     flows: "TableSource | None"
     flow_column: str | None
+    skip_unknown: bool
     reading: ReadOptions
 
     def network(self, needs_population: bool = True) -> Network:
@@ -84,8 +84,8 @@ class NetworkFiles:
             raise InputError("Give --nodes, a table of the places and their populations.")
         if self.flow_column and self.flows is None:
             raise InputError("--flow-column needs --flows; add it, or leave both out.")
-        flows = None if self.flows is None else self._table(self.flows)
-        network = read_network(self._table(self.nodes), flows, self.flow_column)
+        flows = None if self.flows is None else self._table(self.flows, "flows")
+        network = read_network(self._table(self.nodes, "nodes"), flows, self.flow_column)
         if needs_population:
             require_population(network.sources[0].name, network.population)
         return network
@@ -103,26 +103,28 @@ class NetworkFiles:
         names = node_names(network.nodes, network.places, network.sources[0].name)
         ready = [table for table in observations if isinstance(table, Table)]
         files = [source for source in observations if not isinstance(source, Table)]
-        observed = read_observations(ready + open_tables(files, self.reading), names, self.reading)
+        observed = read_observations(
+            ready + open_tables(files, self.reading), names, self.reading, self.skip_unknown
+        )
         return search(network, observed, method, assumed, seed)
 
-    def _table(self, source: "TableSource | Table") -> Table:
+    def _table(self, source: "TableSource | Table", sheet: str) -> Table:
         return (
-            source if isinstance(source, Table) else read_side_table(source, self.reading.encoding)
+            source
+            if isinstance(source, Table)
+            else read_side_table(source, self.reading.encoding, sheet)
         )
 
 
-def example_files(name: str) -> dict[str, bytes]:
+def example_files() -> dict[str, bytes]:
     """The nodes, then the observations."""
-    if name != nine_cities.NAME:
-        raise InputError(f"--example '{name}' is unknown. {choices(name, [nine_cities.NAME])}")
     return {file: csv_bytes(table) for file, table in nine_cities.example_tables().items()}
 
 
 def trace(
     files: NetworkFiles,
     observations: Sequence[TableSource],
-    example: str | None,
+    example: bool,
     method: str,
     unpublished: dict[str, float | None],
     seed: int,
@@ -134,16 +136,16 @@ def trace(
             "other methods estimate or do not need them."
         )
     assumed = Unpublished(**given)
-    if example is None and (files.nodes is None or not observations):
+    if not example and (files.nodes is None or not observations):
         raise InputError(
-            f"Give --nodes and --observations, or try --example {nine_cities.NAME}, "
+            "Give --nodes and --observations, or try --example, "
             "which also writes files to start from."
         )
-    if example is None:
+    if not example:
         return files.traced(observations, method, assumed, seed)
     if files.nodes is not None or observations:
         raise InputError("--example brings its own nodes and observations; leave those out.")
-    nodes, totals = (parse_table(data, name) for name, data in example_files(example).items())
+    nodes, totals = (parse_table(data, name) for name, data in example_files().items())
     return replace(files, nodes=nodes).traced([totals], method, assumed, seed)
 
 
@@ -153,8 +155,9 @@ def find_origin(
     *,
     flows: Any = None,
     method: str = LIKELIHOOD,
-    example: str | None = None,
+    example: bool = False,
     flow_column: str | None = None,
+    skip_unknown: bool = False,
     seed_share: float | None = None,
     travelling: float | None = None,
     seed: int = 0,
@@ -169,7 +172,8 @@ def find_origin(
         observations: Counts on any dates, or arrival dates, or a list with one of each.
         flows: Travel between the places, in any unit; by default a gravity model's.
         method: "likelihood", "least-error" or "distance".
-        example: "nine-cities", instead of nodes and observations.
+        example: The published nine cities, instead of nodes and observations.
+        skip_unknown: Leave out observations of places that are no nodes.
         seed_share: For "least-error": the share of all people who are infected at first.
         travelling: For "least-error": the share of all people who travel on a day.
         reading: The keywords of `epivane.read`, such as `as_of`, for the observations.
@@ -177,7 +181,7 @@ def find_origin(
     Raises:
         InputError: A table or an argument cannot be used. The message names the remedy.
     """
-    files = NetworkFiles(nodes, flows, flow_column, read_options(**reading))
+    files = NetworkFiles(nodes, flows, flow_column, skip_unknown, read_options(**reading))
     unpublished = {"seed_share": seed_share, "travelling": travelling}
     origin = trace(files, several(observations), example, method, unpublished, seed)
     return OriginResult(origin, {"example": example, "as_of": files.reading.as_of})

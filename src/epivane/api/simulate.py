@@ -11,7 +11,7 @@ from epivane.api.arguments import as_date
 from epivane.api.origin import NetworkFiles
 from epivane.api.read import read_options, several
 from epivane.api.result import Result, run_json
-from epivane.errors import InputError
+from epivane.errors import InputError, check_range
 from epivane.origin.frames import course_frame, spread_frame
 from epivane.origin.least_error import Unpublished
 from epivane.origin.plan import Plan
@@ -74,7 +74,9 @@ def spread_from(
     if source is not None:
         network = files.network()
         names = node_names(network.nodes, network.places, network.sources[0].name)
-        return run_spread(network, names.require(str(source), "--source"), plan, progress)
+        node = names.require(str(source), "--source")
+        check_range("--initial-cases", plan.initial_cases, 1, network.population[node])
+        return run_spread(network, node, plan, progress)
     if plan.start_date or plan.initial_cases:
         raise InputError(
             "--start-date and --initial-cases are for --source; with --observations the start is "
@@ -103,6 +105,7 @@ def simulate(
     runs: int = Plan.runs,
     deterministic: bool = False,
     flow_column: str | None = None,
+    skip_unknown: bool = False,
     seed: int = 0,
     **reading: Any,
 ) -> SimulationResult:
@@ -129,6 +132,6 @@ def simulate(
         deterministic,
         seed,
     )
-    files = NetworkFiles(nodes, flows, flow_column, read_options(**reading))
+    files = NetworkFiles(nodes, flows, flow_column, skip_unknown, read_options(**reading))
     spread = spread_from(files, source, several(observations), plan, lambda *_: None)
     return SimulationResult(spread, {"source": source, "as_of": files.reading.as_of})

@@ -31,6 +31,9 @@ Files = Annotated[
     ),
 ]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
+Example = Annotated[
+    bool, Option("--example", help="Run on example files, and write them to start from.")
+]
 NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.")]
 Seed = Annotated[
     int, Option(metavar="N", help="The same input, options and seed give the same bytes.")
@@ -143,6 +146,9 @@ class Places:
         described("FILE", "Counts by node and date, or node and arrival_date. May be repeated."),
     ] = None
     flow_column: Annotated[str | None, described("NAME", "The column of --flows to use.")] = None
+    skip_unknown: Annotated[
+        bool, Option("--skip-unknown", help="Leave out observations of places that are no nodes.")
+    ] = False
 
     @property
     def files(self) -> list[str | None]:
@@ -153,7 +159,7 @@ class Places:
         from epivane.api.origin import NetworkFiles
 
         options = reading.options(as_date(as_of, "--as-of"))
-        return NetworkFiles(self.nodes, self.flows, self.flow_column, options)
+        return NetworkFiles(self.nodes, self.flows, self.flow_column, self.skip_unknown, options)
 
 
 def file_name(address: str | None) -> str | None:

@@ -5,7 +5,16 @@ from typing import Annotated
 from typer import Option
 
 from epivane.cli.console import finish, progress_bar, refuse_to_overwrite
-from epivane.cli.options import AsOf, NoReport, Out, Places, Seed, TableReading, with_option_groups
+from epivane.cli.options import (
+    AsOf,
+    Example,
+    NoReport,
+    Out,
+    Places,
+    Seed,
+    TableReading,
+    with_option_groups,
+)
 
 
 @with_option_groups
@@ -16,10 +25,7 @@ def origin(
     method: Annotated[
         str, Option(metavar="NAME", help="likelihood, least-error or distance.")
     ] = "likelihood",
-    example: Annotated[
-        str | None,
-        Option(metavar="NAME", help="nine-cities: run the published example, and write its files."),
-    ] = None,
+    example: Example = False,
     as_of: AsOf = None,
     seed_share: Annotated[
         float | None,
@@ -37,7 +43,7 @@ def origin(
 ) -> None:
     """Find where and when an outbreak began, with a probability for every place.
 
-    Example: epivane origin --example nine-cities --out results
+    Example: epivane origin --example --out results
     """
     refuse_to_overwrite(places.files, out)
     with progress_bar() as progress:
@@ -51,5 +57,5 @@ def origin(
         progress("Writing", 0.9)
         options = {"example": example, "as_of": as_of, "flow_column": places.flow_column}
         result = OriginResult(found, options | reading.record())
-        written = save_result(result, out, not no_report, example_files(example) if example else {})
+        written = save_result(result, out, not no_report, example_files() if example else {})
     finish(result, found.findings, written, out, not no_report)

@@ -2,7 +2,6 @@
 
 import polars as pl
 
-NAME = "nine-cities"
 DATES = ("2020-05-30", "2020-06-30")
 # Population, latitude, longitude, and on each date the infected as a share of all nine cities.
 # The paper has no coordinates; these are of the city centres.

@@ -56,5 +56,18 @@ class Observations:
             max(np.nanmax(self.arrivals), self.counts.days[-1] if self.counts else -np.inf)
         )
 
+    def lateness(self, population: Floats) -> float:
+        """How much of its travels the outbreak had behind it when the counts begin.
+
+        The mean log of the first totals, less so while one node has far more than its share.
+        """
+        if self.counts is None or not (first := self.counts.totals[self.watched, 0]).any():
+            return 0.0
+        people = np.nan_to_num(population[self.watched], nan=1)
+        usual = np.minimum(people / people.sum(), 0.999)
+        evenness = min(2 * (1 - ((first / first.sum() - usual) / (1 - usual)).max()), 1)
+        lateness = float(np.log1p(first).mean() * max(evenness, 0) ** 2)
+        return lateness if self.given_arrivals is None else lateness / 2
+
     def date(self, day: float) -> date:
         return self.day_zero + timedelta(days=round(day))

@@ -20,6 +20,8 @@ from epivane.wording import choices, counted
 
 METHODS = LIKELIHOOD, LEAST_ERROR, DISTANCE = ("likelihood", "least-error", "distance")
 SET_PROBABILITY = 0.9
+# Reinfections and visitors can bring a node above one, but not this far.
+_MOST_CASES_A_HEAD = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,9 @@ class Origin:
     @property
     def findings(self) -> tuple[Finding, ...]:
         findings = (*self.network.findings, *self.observed.findings)
+        if crowded := int((_cases_a_head(self.network, self.observed) > 1).sum()):
+            seen = f"There are more cases than inhabitants at {counted(crowded, 'node')}."
+            findings += (Finding(Kind.ASSUMED, seen, "Both are used as given; check their units."),)
         if self.separate_outbreaks < 2:
             return findings
         parts = counted(self.separate_outbreaks, "part")
@@ -91,10 +96,23 @@ def check_method(method: str) -> None:
         raise InputError(f"--method '{method}' is unknown. {choices(method, METHODS)}")
 
 
+def _cases_a_head(network: Network, observed: Observations) -> Floats:
+    """0 where the population was guessed or looked up, which is no mistake of the user's."""
+    given = [(not own.population_looked_up and own.population) or np.inf for own in network.places]
+    totals = np.zeros(len(given)) if observed.counts is None else observed.counts.totals[:, -1]
+    return totals / np.array(given)
+
+
 def search(
     network: Network, observed: Observations, method: str, assumed: Unpublished, seed: int
 ) -> Origin:
     check_method(method)
+    if (per_head := _cases_a_head(network, observed)).max() > _MOST_CASES_A_HEAD:
+        raise InputError(
+            f"'{network.nodes[per_head.argmax()]}' has {per_head.max():,.0f} "
+            f"{observed.measure} for "
+            "each inhabitant; give populations in people, not thousands, or check --cumulative."
+        )
     fit: Posterior | LeastError | Lines
     if method == DISTANCE:
         fit = find_lines(network, observed.arrivals)

@@ -17,8 +17,8 @@ from epivane.surveillance.panel import Source
 from epivane.threads import one_thread
 
 LEVELS = (0.05, 0.5, 0.95)
-NEAR_PEAK = 0.9
-"""A curve that ends above this share of its highest may have its peak ahead."""
+# A curve that ends above this share of its highest may have its peak ahead.
+_NEAR_PEAK = 0.9
 # A fitted outbreak is known to have taken off, so its runs begin when it had this many infected.
 _ESTABLISHED = 20
 
@@ -32,6 +32,8 @@ class Outcome:
     peak: Floats
     peak_infected: Floats
     infections: Floats
+    overall_peak: Floats
+    """For each run: the day with the most infected at all nodes together, and their number."""
     infected_by_day: Floats
     """LEVELS x days, of all nodes together."""
     reached_by_day: Floats
@@ -156,7 +158,8 @@ def _outcome(
     arrival[np.arange(shape[0]), starts.source] = np.round(
         starts.day - starts.days_since_first_case
     )
-    peak[np.isinf(arrival) | (now.infected > NEAR_PEAK * highest)] = np.inf
+    peak[np.isinf(arrival) | (now.infected > _NEAR_PEAK * highest)] = np.inf
     infections = (np.ceil(network.population) - now.susceptible).astype(float)
+    overall = np.c_[np.argmax(infected, axis=0), np.max(infected, axis=0)].astype(float)
     by_day = (over_runs(np.transpose(values).astype(float)) for values in (infected, reached))
-    return Outcome(scenario, arrival, peak, highest, infections, *by_day)
+    return Outcome(scenario, arrival, peak, highest, infections, overall, *by_day)

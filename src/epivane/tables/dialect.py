@@ -53,6 +53,9 @@ def _separator(lines: list[str]) -> str:
         agreement[separator] = max(split.values(), default=0) / max(len(widths), 1)
         if separator == " " and any(agreement[other] > 1 - _AGREEMENT for other in "\t;|,"):
             break
+        # In a list of names, the few with a number in them may happen to split alike.
+        if separator == " " and sum(len(row.cells) == 1 for row in rows) > len(rows) / 2:
+            break
         if agreement[separator] >= _AGREEMENT:
             return separator
     del agreement[" "]

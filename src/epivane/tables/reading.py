@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 TableSource: TypeAlias = "str | os.PathLike[str] | IntoFrame"
 
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _EXPORT = "export the table as CSV or Parquet"
 _OTHER_BINARY = (
     (rb"%PDF", "a PDF document", "get the table as CSV"),
@@ -108,8 +109,15 @@ def _with_rows(table: Table) -> Table:
     return table
 
 
-def read_side_table(source: TableSource, encoding: str | None) -> Table:
-    """--encoding may be meant for the counts alone, so it yields to a file in Unicode."""
+def read_side_table(source: TableSource, encoding: str | None, sheet: str | None = None) -> Table:
+    """--encoding may be meant for the counts alone, so it yields to a file in Unicode.
+
+    Of a workbook, `sheet` is read if there is one of that name.
+    """
+    is_path = isinstance(source, str | os.PathLike)
+    if sheet and is_path and str(source).lower().endswith(_WORKBOOK_ENDINGS):
+        with suppress(InputError):
+            return read_table(source, sheet=sheet)
     if encoding is not None:
         with suppress(InputError):
             if not (table := read_table(source)).guessed_encoding:

@@ -28,6 +28,8 @@ _GROWTH_SPREAD = 0.2
 _OWN_GROWTH_DAYS, _OWN_GROWTH_CASES, _OWN_GROWTH_NOISE = 21, 5, 0.02
 # The share of a node's own growth that is taken back, and the doubt that remains, per e-fold.
 _TAKEN_BACK, _DRIFT = 0.7, 0.15
+# A source that is catching up on its reports, or is the last to be contained, also grows faster.
+_MOST_TAKEN_BACK = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,4 +126,5 @@ def _own_growth(counts: Counts, course: Course) -> Floats:
     common = course.log_total[last] - course.log_total[middle]
     signal, noise = (_GROWTH_SPREAD * common) ** 2, 1 / before + _OWN_GROWTH_NOISE
     faster = (np.log(after / before) - common) * common * _GROWTH_SPREAD**2 / (signal + noise)
-    return np.where(totals[:, -1] >= _OWN_GROWTH_CASES, _TAKEN_BACK * faster * np.log1p(before), 0)
+    gained = np.minimum(_TAKEN_BACK * faster * np.log1p(before), _MOST_TAKEN_BACK)
+    return np.where(totals[:, -1] >= _OWN_GROWTH_CASES, gained, 0)

@@ -28,6 +28,8 @@ _POPULATION_POWER = 0.5
 _EARLY_TRIPS, _TRIPS_PER_LATENESS, _LEGS = 0.25, 2.0, 3
 # A high mobility is underestimated, as the network looks much the same beyond it.
 _TRIPS_PER_MOBILITY = 6.0
+# A still higher one more likely shows a source that reports little than a mixed network.
+_MOST_MOBILITY = 0.22
 # Counts that begin late have lost more than the likelihood knows.
 _DOUBT_PER_LATENESS = 1.0
 # No node is ruled out by a model this simple.
@@ -47,16 +49,14 @@ class Posterior:
     """Beside a typical node. NaN where there is no case to tell by."""
     unlisted_share: float
     """Of all travel."""
-    lateness: float
-    """The mean over the nodes of log(1 + cases) when the counts begin."""
-    expected_leads: Floats
-    """What travel from the other nodes accounts for, given the likeliest source; else NaN."""
+    surplus: Floats
+    """The lead beyond what travel accounts for, given the likeliest source; NaN if not fitted."""
     lead_spread: float
     course: Course | None
 
 
 def find_posterior(network: Network, observed: Observations, seed: int) -> Posterior:
-    growth, lateness = None, _lateness(observed)
+    growth, lateness = None, observed.lateness(network.population)
     all_leads, course = leads_of(observed, USUAL_GROWTH)
     if observed.counts is not None:
         growth = early_growth(observed.counts, _furthest_first(all_leads), lateness)
@@ -76,7 +76,7 @@ def find_posterior(network: Network, observed: Observations, seed: int) -> Poste
     state, best = evidence.state, int(weights.argmax())
     likelihood = np.zeros(len(network))
     likelihood[nodes] = np.exp(scores - scores.max())
-    mobility = np.exp(weights @ state.log_mobility)
+    mobility = min(np.exp(weights @ state.log_mobility), _MOST_MOBILITY)
     trips = (
         _EARLY_TRIPS + _TRIPS_PER_LATENESS * lateness + _TRIPS_PER_MOBILITY * mobility
     ) * mobility
@@ -93,15 +93,14 @@ def find_posterior(network: Network, observed: Observations, seed: int) -> Poste
 
     excess = state.stretch[:, None] * leads.value - state.leads
     excess[np.arange(len(tried)), tried] = evidence.source_reporting[:, 0]
-    reporting, expected = np.full((2, len(network)), np.nan)
+    reporting, surplus = np.full((2, len(network)), np.nan)
     reporting[nodes] = np.where(leads.reached, np.exp(weights @ excess), np.nan)
-    expected[nodes] = evidence.expected[best] / state.stretch[best]
+    surplus[nodes] = leads.value - evidence.expected[best] / state.stretch[best]
+    surplus[nodes[tried[best]]] = excess[best, tried[best]]
     unlisted = np.exp(weights @ state.log_unlisted)
     spread = float(np.hypot(LUCK_SCALE, REPORTING_SPREAD) / state.stretch[best])
     share = float(unlisted / (1 + unlisted))
-    return Posterior(
-        probability, start_days, draws, reporting, share, lateness, expected, spread, course
-    )
+    return Posterior(probability, start_days, draws, reporting, share, surplus, spread, course)
 
 
 def _furthest_first(leads: Leads) -> Ints:
@@ -122,13 +121,6 @@ def _with_the_rest(rough: Floats, tried: Ints, proper: Floats) -> Floats:
     scores: Floats = np.minimum(rough + shift, np.median(proper))
     scores[tried] = proper
     return scores
-
-
-def _lateness(observed: Observations) -> float:
-    if observed.counts is None:
-        return 0.0
-    lateness = float(np.log1p(observed.counts.totals[observed.watched, 0]).mean())
-    return lateness if observed.given_arrivals is None else lateness / 2
 
 
 def _before_early_trips(likelihood: Floats, trips: sparse.csr_array) -> Floats:

@@ -20,6 +20,9 @@ _TAKE_OFF_SPREAD = 1.2
 _ENOUGH_CASES = 10
 _SETTLING_DAYS = 10
 _EARLIEST_DAYS = 3 * 365
+_DAYS_TO_REPORT = 7
+# A first case this long before the fitted start is likely a wrong date, or a chain that died out.
+_STRAY_DAYS, _STRAY_CHANCE = 90, 0.7
 # Mobility over the share who travel in one e-folding time, as measured on simulated outbreaks.
 _IMPORTS_PER_TRAVELLER = 1.3
 _MOST_TRAVELLING = 0.3
@@ -67,8 +70,7 @@ class Drawer:
             seen_on, log_total = self._size_seen(self.course, lead, growth)
             unseen += log_total
         first_case = np.nanmin(self.observed.arrivals)
-        # A start after the first known case is mirrored to before it.
-        earlier = np.abs(first_case - (seen_on - unseen / growth))
+        earlier = _days_before(first_case - (seen_on - unseen / growth), rng)
         mobility = np.exp(rng.normal(state.log_mobility[tried], spreads[:, 0]))
         travelling = np.minimum(mobility * growth / _IMPORTS_PER_TRAVELLER, _MOST_TRAVELLING)
         return Draws(
@@ -99,3 +101,10 @@ class Drawer:
             period = np.diff(counts.days).min(initial=_SETTLING_DAYS)
             log_total -= np.log(-np.expm1(-growth * (days + period)))
         return days, log_total
+
+
+def _days_before(days: Floats, rng: np.random.Generator) -> Floats:
+    """A start is moved to before the first known case, unless that case may be a stray."""
+    is_doubted = np.median(days) < -_STRAY_DAYS
+    is_kept = (days >= 0) | (is_doubted & (rng.random(len(days)) < _STRAY_CHANCE))
+    return np.where(is_kept, days, rng.exponential(_DAYS_TO_REPORT, len(days)))

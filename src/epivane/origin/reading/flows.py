@@ -105,6 +105,12 @@ def _square(listing: Listing, names: Names) -> tuple[Ints, Ints, Floats] | None:
         return None
     listing.use(first, *columns)
     listing.notes.say("Shape", "square: from each row's node to each column's")
+
+    def is_sum(name: str) -> bool:
+        return names.position(name) < 0 and vocabulary.TOTAL_LABEL.make_up(name)
+
+    columns = [column for column in columns if not is_sum(column)]
+    listing.table = table.filter(~np.array(list(map(is_sum, listing.texts(first)))))
     origins = listing.positions(first, names)
     destinations = [names.require(column, f"{table.name}, header") for column in columns]
     amounts = [listing.numbers(c, 0, counts=_are_counts(listing, c)) for c in columns]

@@ -106,7 +106,8 @@ def _require_coordinates(file: str, names: list[str], places: tuple[Place, ...])
     if (unplaced := np.array([place.lat is None for place in places])).any():
         raise InputError(
             f"{file} has no coordinates for {_named(names, unplaced)}, so travel cannot be "
-            "guessed from distance; fill in the columns 'lat' and 'lon', or give --flows."
+            "guessed from distance; fill in the columns 'lat' and 'lon', leave those nodes "
+            "out, or give --flows."
         )
 
 
@@ -119,6 +120,11 @@ def _population(
         listing.notes.assumed(
             f"{listing.table.name} has no population for {_named(names, looked_up)}.",
             "Today's figure is looked up by the name.",
+        )
+    if (population < 1).any():
+        raise InputError(
+            f"{listing.table.name} has a population under 1 for {_named(names, population < 1)}; "
+            "give people, not thousands or millions."
         )
     missing = np.isnan(population)
     if missing.all() or not missing.any():

@@ -21,14 +21,18 @@ from epivane.tables.table import quoted
 from epivane.wording import counted, listed
 
 _ARRIVAL = vocabulary.Terms("arriv* first onset introduc* reached прибыт* перв* перш*")
-_NOT_REACHED = MISSING | {"never", "not yet", "nat"}
+_NOT_REACHED = MISSING | {"never", "not yet", "not reached", "no", "nat"}
 # 400 MB of totals. The origin shows in an outbreak's first months alone.
 _MOST_CELLS = 50_000_000
 
 
-def read_observations(tables: Sequence[Table], names: Names, options: ReadOptions) -> Observations:
+def read_observations(
+    tables: Sequence[Table], names: Names, options: ReadOptions, skip_unknown: bool = False
+) -> Observations:
     notes, size = Notes(), len(names.names)
-    lists = [found for table in tables if (found := _arrival_list(table, names, options))]
+    lists = [
+        found for table in tables if (found := _arrival_list(table, names, options, skip_unknown))
+    ]
     of_counts = [table for table in tables if all(table is not own for own, *_ in lists)]
     arrivals, sources = np.full(size, np.datetime64("NaT", "D")), []
     listed_nodes = np.zeros(size, dtype=bool)
@@ -41,7 +45,7 @@ def read_observations(tables: Sequence[Table], names: Names, options: ReadOption
     if of_counts:
         column = options.region_column or _node_column(of_counts[0], names)
         panel = read_tables(of_counts, replace(options, region_column=column, any_dates=True))
-        nodes = _nodes_of(panel, names, notes)
+        nodes = _nodes_of(panel, names, notes, skip_unknown)
         counts, day_zero = _counts(panel, nodes, size, notes), panel.dates[0]
         listed_nodes |= counts.reported.any(axis=1)
         measure, sources = panel.measure.name, [*panel.sources, *sources]
@@ -76,7 +80,7 @@ def _node_column(table: Table, names: Names) -> str | None:
 
 
 def _arrival_list(
-    table: Table, names: Names, options: ReadOptions
+    table: Table, names: Names, options: ReadOptions, skip_unknown: bool
 ) -> tuple[Table, Listing, Ints, Dates] | None:
     """It has one row a node, and either a date that is named as an arrival or nothing else."""
     if options.value_column and table.find(options.value_column):
@@ -97,6 +101,9 @@ def _arrival_list(
     column = table.find(options.date_column or "") or columns[0]
     listing.use(node, column)
     listing.notes.say("Shape", "arrival dates, a row for each node")
+    is_known = np.array([names.position(name) >= 0 for name in listing.texts(node)])
+    if skip_unknown and is_known.any():
+        listing.table = listing.table.filter(is_known)
     rows = listing.positions(node, names)
     is_dated = np.array([text.casefold() not in _NOT_REACHED for text in listing.texts(column)])
     days = np.full(len(rows), np.datetime64("NaT", "D"))
@@ -107,8 +114,8 @@ def _arrival_list(
     return table, listing, rows, days
 
 
-def _nodes_of(panel: Panel, names: Names, notes: Notes) -> Ints:
-    """Each location's node, or -1 for a total."""
+def _nodes_of(panel: Panel, names: Names, notes: Notes, skip_unknown: bool) -> Ints:
+    """Each location's node, or -1 for one that is left out."""
     nodes = np.array([names.position(location) for location in panel.locations])
     strangers = [panel.locations[row] for row in np.flatnonzero(nodes < 0)]
     vague = (vocabulary.TOTAL_LABEL, vocabulary.UNKNOWN_LABEL)
@@ -118,10 +125,15 @@ def _nodes_of(panel: Panel, names: Names, notes: Notes) -> Ints:
             f"{panel.label} does not say at which node its {panel.measure.name} are; "
             "add a column 'node', or give --region-column."
         )
-    if wrong := [name for name in strangers if name not in sums]:
-        names.require(wrong[0], panel.label, len(wrong) - 1)
-    if sums:
-        seen = f"{panel.label} has counts for {listed(list(map(quoted, sums)))}, which is no node."
+    wrong = [name for name in strangers if name not in sums]
+    if wrong and not (skip_unknown and (nodes >= 0).any()):
+        remedy = "correct the name, add it there, or give --skip-unknown"
+        names.require(wrong[0], panel.label, len(wrong) - 1, remedy)
+    if strangers:
+        seen = (
+            f"{panel.label} has counts for {listed(list(map(quoted, strangers)))}, beside "
+            "the nodes."
+        )
         notes.left_out(seen, "They are left out.")
     if twice := np.flatnonzero(np.bincount(nodes[nodes >= 0]) > 1).tolist():
         spellings = [quoted(panel.locations[row]) for row in np.flatnonzero(nodes == twice[0])]
@@ -164,8 +176,8 @@ def _watched(is_listed: Mask, reached: Mask, label: str, notes: Notes) -> Mask:
     if unlisted:
         notes.assumed(
             f"There is no row for {counted(unlisted, 'node')} in {label}.",
-            "As nodes without cases are listed too, nothing is taken to be known of these."
+            "As nodes without cases are listed too, nothing is taken to be known of such a node."
             if lists_empty_nodes
-            else "They are taken to have reported no case.",
+            else "A node without one is taken to have reported no case.",
         )
     return is_listed | (not lists_empty_nodes)

@@ -93,12 +93,14 @@ class Charts:
         if isinstance(fit, LeastError):
             name = "The model’s infected, in each date’s best week"
             marks = [mark(name, "line", "accent", fit.days, self._infected[node], most_points=most)]
-        elif isinstance(fit, Posterior) and fit.course and np.isfinite(fit.expected_leads[node]):
+        elif isinstance(fit, Posterior) and fit.course and np.isfinite(fit.surplus[node]):
             began = min(counts.totals.any(axis=0).argmax(), fit.course.young_until[node])
             young = slice(began, fit.course.young_until[node] + 1)
-            expected = np.exp(fit.expected_leads[node] + fit.course.log_total[young])
+            course = fit.course.log_total[young]
+            expected = max(totals[young][-1], 0.5) * np.exp(course - course[-1] - fit.surplus[node])
             marks = _expected(counts.days[young], expected, fit.lead_spread, most)
             sentence += self._comparison(node, totals[young][-1], expected[-1])
+            sentence += " The line covers its first weeks, which alone bear on the source."
         return Drawing(sentence, [*marks, reports] if totals[-1] else marks)
 
     @cached_property

@@ -69,7 +69,11 @@ def _plots(spread: Spread) -> list[Plot]:
         [own.infected_by_day[2] / max(own.infected_by_day[2].max(), 1) for own in spread.outcomes]
     )
     end = min(int(np.flatnonzero((highs > 0.001).any(axis=0)).max(initial=0)) + 10, spread.days)
-    what = "The median of the runs, with their 90% range." if len(spread.starts.source) > 1 else ""
+    what = (
+        "Each day’s median of the runs, with their 90% range. A single run is steeper."
+        if len(spread.starts.source) > 1
+        else ""
+    )
     return [
         Plot(
             "reached", "Places reached", Drawing(what, marks("reached_by_day")), x=spread.first_date
@@ -111,8 +115,18 @@ def _table(spread: Spread, names: list[Mention]) -> Markup:
             on_phone = title == "Arrival" and position in (0, len(spread.outcomes) - 1)
             columns.append(Column(title, detail=outcome.scenario.name, on_phone=on_phone))
             dates.append(over_runs(days).T)
+    columns.append(Column("Infected at the peak", detail="no cut", on_phone=False))
+    most = over_runs(spread.outcomes[0].peak_infected).round().T
+
+    def size(node: int) -> Cell:
+        low, middle, high = map(formats.short_estimate, most[node])
+        return Cell(middle, most[node, 1], f"{low} to {high}" * (low != high))
+
     rows = [
-        Row([Cell(names[node]), *(cell(*own[node]) for own in dates)], names[node].location)
+        Row(
+            [Cell(names[node]), *(cell(*own[node]) for own in dates), size(node)],
+            names[node].location,
+        )
         for node in np.argsort(dates[0][:, 1], kind="stable")[:_MOST_ROWS]
     ]
     note = "Under each date is its 90% range. " * (len(spread.starts.source) > 1)

@@ -5,7 +5,7 @@ import numpy as np
 from epivane.arrays import Floats
 from epivane.origin.observations import Observations
 from epivane.origin.runs import Cut, Scenario
-from epivane.origin.spread import NEAR_PEAK, Outcome, Spread, over_runs
+from epivane.origin.spread import Outcome, Spread, over_runs
 from epivane.report import formats
 from epivane.report.frame import plain_lines
 from epivane.report.origin.network_map import names_of
@@ -13,6 +13,8 @@ from epivane.report.regions import Sentence
 from epivane.wording import counted, opening
 
 _NOTABLE_SHARE = 0.05
+# An outbreak has taken off when its first cases have become this many times as many.
+_TAKE_OFF = 100
 
 
 def spread_headlines(spread: Spread) -> list[str]:
@@ -48,6 +50,11 @@ def spread_sentences(spread: Spread) -> list[Sentence]:
             )
         ]
     sentences.append(Sentence(f"With no cut, {_size(spread, usual)}."))
+    fading = (usual.infections.sum(axis=1) < _TAKE_OFF * spread.starts.infected).mean()
+    if _NOTABLE_SHARE < fading < 1:
+        sentences.append(
+            Sentence(f"It fades out by chance in {formats.percent(fading)} of the runs.")
+        )
     sentences += [Sentence(_effect(spread, usual, outcome)) for outcome in cuts]
     if spread.origin and share < 1 - _NOTABLE_SHARE:
         sentences.append(
@@ -62,7 +69,7 @@ def spread_sentences(spread: Spread) -> list[Sentence]:
 
 
 def _against_reports(spread: Spread, observed: Observations, arrivals: Floats) -> str:
-    caution = "The runs keep the early growth rate, and know of no measure taken since."
+    caution = "The runs start when the outbreak did, and know of no measure taken since."
     ahead = arrivals + (spread.first_date - observed.day_zero).days - observed.arrivals
     if not len(known := ahead[np.isfinite(ahead)]) or (days := round(np.median(known))) <= 0:
         return caution
@@ -79,7 +86,7 @@ def said_day(spread: Spread, day: float, short: bool = False, year: bool = True)
 
 def described(spread: Spread, scenario: Scenario) -> str:
     def cut(what: str, own: Cut) -> str:
-        since = f" from {said_day(spread, own.first_day)}" if own.first_day > 0 else ""
+        since = f" from {said_day(spread, own.first_day)}" if own.first_day > 0 else " all along"
         return f"{100 * own.share:g}% less {what}{since}"
 
     cuts = {"travel": scenario.travel, "transmission": scenario.transmission}
@@ -91,12 +98,15 @@ def _size(spread: Spread, outcome: Outcome) -> str:
     total = f"{middle} people are infected" + (
         f" (90% range {low} to {high})" if low != high else ""
     )
-    infected, end = outcome.infected_by_day[1], said_day(spread, spread.days - 1)
-    if infected[-1] > NEAR_PEAK * infected.max():
-        return f"{total} by {end}, when it has not begun to fall"
-    until = f" by {end}" * bool(infected[-1] > _NOTABLE_SHARE * infected.max())
+    (peak, most), last = over_runs(outcome.overall_peak)[1], spread.days - 1
+    if peak >= last:
+        return f"{total} by {said_day(spread, last)}, when it is still growing"
+    until = f" by {said_day(spread, last)}" * bool(
+        outcome.infected_by_day[1, -1] > _NOTABLE_SHARE * most
+    )
     return (
-        f"{total}{until}, with the most at once around {said_day(spread, int(infected.argmax()))}"
+        f"{total}{until}, and at most {formats.estimate(round(most))} at once, around "
+        f"{said_day(spread, peak)}"
     )
 
 

@@ -16,7 +16,7 @@ from epivane.wording import counted
 
 _LIKELY = 0.5
 # Counts that begin with cases at this share of the places have missed the outbreak's travels.
-_MOSTLY_REACHED = 0.75
+_MOSTLY_REACHED, _LATE = 0.75, 0.5
 _FEWEST_CASES = 5
 _NOTABLY_LOW, _NOTABLE_UNLISTED = 0.34, 0.2
 _CLOSE_ERRORS, _CLOSE_CORRELATIONS, _WEAK_CORRELATION = 0.05, 0.02, 0.5
@@ -49,7 +49,8 @@ def _why_not(origin: Origin) -> str | None:
     if (total := round(counts.totals[:, -1].sum())) < _FEWEST_CASES:
         return f"it has only {total} reported {observed.measure if total != 1 else 'case'}"
     first = counts.totals[observed.watched, 0]
-    if (first > 0).mean() >= _MOSTLY_REACHED:
+    is_late = observed.lateness(origin.network.population) > _LATE
+    if is_late and (first > 0).mean() >= _MOSTLY_REACHED:
         return f"{(first > 0).sum():,} of the {len(first):,} places had it when the counts begin"
     return None
 
@@ -61,7 +62,7 @@ def _of_posterior(origin: Origin, fit: Posterior, names: list[Mention]) -> list[
     if why:
         sentences = [
             Sentence(f"{_CANNOT_TELL}: {why}."),
-            Sentence(names[best], f" fits best, with a probability of {chance}."),
+            Sentence("If it had one source among these, ", names[best], f" fits best ({chance})."),
         ]
     else:
         sentences = [Sentence("The outbreak most likely began in ", names[best], f" ({chance}).")]
@@ -85,6 +86,8 @@ def _of_posterior(origin: Origin, fit: Posterior, names: list[Mention]) -> list[
     doubling = (
         f" Early on it doubled every {usual:.2g} days ({fast:.2g} to {formats.estimate(slow)})."
     )
+    if observed.counts is not None and len(observed.counts.days) == 1:
+        doubling = " One date shows no growth, so that rests on an assumed doubling time."
     sentences.append(Sentence(start, doubling))
     if (reporting := fit.relative_reporting[best]) < _NOTABLY_LOW:
         share = f" seems to have reported only about 1 in {formats.estimate(1 / reporting, 1)}"

@@ -39,14 +39,20 @@ class Names:
         """-1 if no row, or more than one, has that name."""
         return self._exact.get(name, self._loose.get(_loosely(name), -1)) if name else -1
 
-    def require(self, name: str, place: str, others: int = 0) -> int:
+    def require(
+        self,
+        name: str,
+        place: str,
+        others: int = 0,
+        remedy: str = "correct the name, or add it there",
+    ) -> int:
         if (row := self.position(name)) < 0:
             more = f", nor {'is' if others == 1 else 'are'} {counted(others, 'other')}" * (
                 others > 0
             )
             raise InputError(
-                f"{place}: {quoted(name)} is not {self._where}{more}; correct the name, or add it "
-                f"there. {choices(name, self.names)}"
+                f"{place}: {quoted(name)} is not {self._where}{more}; {remedy}. "
+                + choices(name, self.names)
             )
         return row
 
