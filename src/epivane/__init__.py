@@ -10,6 +10,13 @@ from epivane.errors import InputError
 
 if TYPE_CHECKING:
     from epivane.api.backtest import BacktestResult, backtest
+    from epivane.api.clinics import ClinicsResult, clinic_infections
+    from epivane.api.dispatch import (
+        DispatchResult,
+        DispatchSimulationResult,
+        plan_dispatch,
+        simulate_dispatch,
+    )
     from epivane.api.explore import ExploreResult, explore
     from epivane.api.forecast import ForecastResult, forecast
     from epivane.api.hubverse import HubSubmission, submission
@@ -22,6 +29,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BacktestResult",
+    "ClinicsResult",
+    "DispatchResult",
+    "DispatchSimulationResult",
     "ExploreResult",
     "ForecastResult",
     "HubSubmission",
@@ -32,12 +42,15 @@ __all__ = [
     "SimulationResult",
     "SituationResult",
     "backtest",
+    "clinic_infections",
     "explore",
     "find_origin",
     "forecast",
+    "plan_dispatch",
     "read",
     "score",
     "simulate",
+    "simulate_dispatch",
     "situation_report",
     "submission",
 ]
@@ -45,6 +58,9 @@ __all__ = [
 # Loaded on first use, so that `epivane --help` does not wait for numpy.
 _HOMES = {
     "BacktestResult": "epivane.api.backtest",
+    "ClinicsResult": "epivane.api.clinics",
+    "DispatchResult": "epivane.api.dispatch",
+    "DispatchSimulationResult": "epivane.api.dispatch",
     "ExploreResult": "epivane.api.explore",
     "ForecastResult": "epivane.api.forecast",
     "HubSubmission": "epivane.api.hubverse",
@@ -54,12 +70,15 @@ _HOMES = {
     "SimulationResult": "epivane.api.simulate",
     "SituationResult": "epivane.api.situation",
     "backtest": "epivane.api.backtest",
+    "clinic_infections": "epivane.api.clinics",
     "explore": "epivane.api.explore",
     "find_origin": "epivane.api.origin",
     "forecast": "epivane.api.forecast",
+    "plan_dispatch": "epivane.api.dispatch",
     "read": "epivane.api.read",
     "score": "epivane.api.score",
     "simulate": "epivane.api.simulate",
+    "simulate_dispatch": "epivane.api.dispatch",
     "situation_report": "epivane.api.situation",
     "submission": "epivane.api.hubverse",
 }

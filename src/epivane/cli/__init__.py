@@ -5,7 +5,9 @@ from typing import Annotated
 
 import typer
 
+from epivane.cli import dispatch
 from epivane.cli.backtest import backtest
+from epivane.cli.clinics import clinics
 from epivane.cli.demo import demo
 from epivane.cli.explore import explore
 from epivane.cli.forecast import forecast
@@ -39,6 +41,7 @@ for command in (
     simulate,
 ):
     app.command()(command)
+app.add_typer(dispatch.app, name="dispatch")
 
 
 def _show_version(wanted: bool) -> None:

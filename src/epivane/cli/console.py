@@ -19,6 +19,8 @@ _RESULT_FILES = {
     *("settings.json", "components.csv", "search.csv"),
     *("waves.csv", "seasons.csv", "weekdays.csv", "drivers.csv", "situation.csv", "series.csv"),
     *("origin.csv", "errors.csv", "sensitivity.csv", "simulation.csv", "course.csv"),
+    *("plan.csv", "hospital_loads.csv", "payoffs.csv", "comparison.csv"),
+    *("policies.csv", "replications.csv", "clinics.csv", "by_day.csv", "what_if.csv"),
 }
 # Control characters in a file's text would be commands to the terminal.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")

@@ -34,6 +34,7 @@ Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 Example = Annotated[
     bool, Option("--example", help="Run on example files, and write them to start from.")
 ]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1251.")]
 NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.")]
 Seed = Annotated[
     int, Option(metavar="N", help="The same input, options and seed give the same bytes.")
@@ -87,7 +88,7 @@ class TableReading:
     where: Annotated[
         list[str] | None, described("COLUMN=VALUE", "Keep only these rows. May be repeated.")
     ] = None
-    encoding: Annotated[str | None, described("NAME", "The text encoding, such as cp1251.")] = None
+    encoding: Encoding = None
     sheet: Annotated[
         str | None,
         described("NAME", "A sheet by name or number, a file in a zip archive, or a key in JSON."),

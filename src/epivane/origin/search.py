@@ -100,7 +100,7 @@ def _cases_a_head(network: Network, observed: Observations) -> Floats:
     """0 where the population was guessed or looked up, which is no mistake of the user's."""
     given = [(not own.population_looked_up and own.population) or np.inf for own in network.places]
     totals = np.zeros(len(given)) if observed.counts is None else observed.counts.totals[:, -1]
-    return totals / np.array(given)
+    return np.asarray(totals / np.array(given))
 
 
 def search(

@@ -14,7 +14,7 @@ from epivane.arrays import Floats, Ints
 
 # Outlines are rounded to a grid of this many steps across the points, which keeps pages small.
 _GRID_STEPS = 3_000
-_SMALLEST_SPAN_DEGREES = 3.0
+SMALLEST_SPAN_DEGREES = 3.0
 _LONE_POINT_SPAN_DEGREES = 24.0
 _POLAR_LIMIT_DEGREES = 80
 # Points that leave a smaller stretch of longitude empty are shown on the usual map of the world.
@@ -46,11 +46,11 @@ class Basemap:
         }
 
 
-def basemap(lat: Floats, lon: Floats) -> Basemap:
+def basemap(lat: Floats, lon: Floats, least_degrees: float = SMALLEST_SPAN_DEGREES) -> Basemap:
     points = _projected(np.c_[_together(lon), lat])
     low, high = points.min(axis=0), points.max(axis=0)
     span = float((high - low).max())
-    least = _SMALLEST_SPAN_DEGREES if span else _LONE_POINT_SPAN_DEGREES
+    least = least_degrees if span else _LONE_POINT_SPAN_DEGREES
     middle, step = (low + high) / 2, max(span, least) / _GRID_STEPS
     # There is room around the points for a wide screen, and for zooming out.
     reach = min(2 * max(span, least), 180 + span / 20)

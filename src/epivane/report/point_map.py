@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from epivane.arrays import Floats
-from epivane.report.basemap import basemap
+from epivane.report.basemap import SMALLEST_SPAN_DEGREES, basemap
 from epivane.report.frame import Section, render
 from epivane.report.numbers import compact
 from epivane.report.regions import Mention, Sentence
@@ -55,12 +55,17 @@ def point_map_section(
     links: Sequence[Link],
     key: Sequence[tuple[str, str, str]],
     note: str,
+    least_degrees: float = SMALLEST_SPAN_DEGREES,
 ) -> Section:
     """`key` has a label, a shape of charts.css and a colour for each entry of the legend."""
     is_placed = np.isfinite(coordinates[:, 0])
     placed, position = np.flatnonzero(is_placed).tolist(), (is_placed.cumsum() - 1).tolist()
     unplaced = [spots[row].mention for row in np.flatnonzero(~is_placed).tolist()]
-    outlines = basemap(*coordinates[placed].T) if len(placed) else None
+    outlines = (
+        basemap(coordinates[placed, 0], coordinates[placed, 1], least_degrees)
+        if len(placed)
+        else None
+    )
     body = render(
         "point_map.html",
         outlines=outlines,

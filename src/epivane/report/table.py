@@ -7,6 +7,7 @@ from typing import Literal
 
 from markupsafe import Markup
 
+from epivane.report.formats import UNKNOWN
 from epivane.report.frame import render
 from epivane.report.regions import Mention
 
@@ -57,3 +58,24 @@ def table(
     """`plural` says what the rows are."""
     searchable &= len(rows) >= _SEARCHABLE_ROWS
     return render("table.html", columns=columns, rows=rows, plural=plural, searchable=searchable)
+
+
+def listing(
+    columns: Sequence[Column],
+    rows: Sequence[Row],
+    plural: str,
+    intro: str = "",
+    note: str = "",
+    *,
+    searchable: bool = True,
+) -> Markup:
+    """A table between its introduction and its note, which scrolls if it is long."""
+    body = table(columns, rows, plural=plural, searchable=searchable)
+    return render("listing.html", intro=intro, table=body, note=note)
+
+
+def figure_cell(value: float | None) -> Cell:
+    """A whole number, or a dash."""
+    if value is None or math.isnan(value):
+        return Cell(UNKNOWN)
+    return Cell(f"{round(value):,}", value)

@@ -6,14 +6,12 @@ from scipy import sparse
 from epivane.arrays import Floats, Ints
 from epivane.errors import InputError
 from epivane.surveillance.reading import vocabulary
-from epivane.surveillance.reading.listing import Listing, Names
+from epivane.surveillance.reading.listing import ENDS, STARTS, Listing, Names
 from epivane.surveillance.reading.regions import describes_rows
 from epivane.tables.numbers import looks_numeric
 from epivane.tables.table import quoted
 from epivane.wording import counted, listed
 
-_ORIGINS = ("origin", "from", "source", "orig", "src", "o", "start", "откуда", "звідки")
-_DESTINATIONS = ("destination", "to", "target", "dest", "dst", "d", "end", "куда", "куди")
 _AMOUNTS = vocabulary.Terms(
     "flow* passenger* pax travel* commuter* trip* seat* route* flight* weight volume count value",
     "people persons поток* пассажир*",
@@ -23,7 +21,7 @@ _NO_AMOUNTS = vocabulary.Terms("distance* dist km miles duration minutes hours p
 
 def read_flows(listing: Listing, names: Names, flow_column: str | None) -> sparse.csr_array:
     file, notes, size = listing.table.name, listing.notes, len(names.names)
-    origins, destinations, amounts = _square(listing, names) or _links(listing, names, flow_column)
+    origins, destinations, amounts = listing.square(names) or _links(listing, names, flow_column)
     kept = (amounts > 0) & (origins != destinations)
     if not kept.any():
         raise InputError(
@@ -47,7 +45,7 @@ def read_flows(listing: Listing, names: Names, flow_column: str | None) -> spars
 
 
 def _links(listing: Listing, names: Names, typed: str | None) -> tuple[Ints, Ints, Floats]:
-    origin, destination = _end(listing, _ORIGINS, names), _end(listing, _DESTINATIONS, names)
+    origin, destination = _end(listing, STARTS, names), _end(listing, ENDS, names)
     ends = listing.positions(origin, names), listing.positions(destination, names)
     table = listing.table
     column = table.require(typed, "--flow-column") if typed else _amount_column(listing)
@@ -55,7 +53,7 @@ def _links(listing: Listing, names: Names, typed: str | None) -> tuple[Ints, Int
         listing.notes.assumed(f"{table.name} has no column of amounts.", "Each row counts as one.")
         return *ends, np.ones(len(listing))
     listing.use(column)
-    amounts = listing.numbers(column, 0, counts=_are_counts(listing, column))
+    amounts = listing.amounts(column)
     if blank := int(np.isnan(amounts).sum()):
         listing.notes.left_out(
             f"{table.name} has no amount in {counted(blank, 'row')}, first on {table.line_noun} "
@@ -91,27 +89,3 @@ def _amount_column(listing: Listing) -> str | None:
             "The first is used; --flow-column chooses another.",
         )
     return next(iter(columns), None)
-
-
-def _are_counts(listing: Listing, column: str) -> bool:
-    """Flows may be shares, such as 1.250, where the file's own decimal mark is used."""
-    return not any(listing.table.decimal_mark in text for text in listing.table.labels(column)[0])
-
-
-def _square(listing: Listing, names: Names) -> tuple[Ints, Ints, Floats] | None:
-    table = listing.table
-    first, *columns = table.columns
-    if sum(names.position(column) >= 0 for column in columns) <= len(columns) / 2:
-        return None
-    listing.use(first, *columns)
-    listing.notes.say("Shape", "square: from each row's node to each column's")
-
-    def is_sum(name: str) -> bool:
-        return names.position(name) < 0 and vocabulary.TOTAL_LABEL.make_up(name)
-
-    columns = [column for column in columns if not is_sum(column)]
-    listing.table = table.filter(~np.array(list(map(is_sum, listing.texts(first)))))
-    origins = listing.positions(first, names)
-    destinations = [names.require(column, f"{table.name}, header") for column in columns]
-    amounts = [listing.numbers(c, 0, counts=_are_counts(listing, c)) for c in columns]
-    return np.tile(origins, len(columns)), np.repeat(destinations, len(origins)), np.ravel(amounts)

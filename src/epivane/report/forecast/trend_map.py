@@ -26,7 +26,7 @@ def map_sections(forecast: Forecast, views: Sequence[RegionView]) -> list[Sectio
     unplaced = [view.mention for view in parts if view.region.place.lat is None]
     unplaced.sort(key=lambda mention: mention.name.casefold())
     places = np.array([(view.region.place.lat, view.region.place.lon) for view in placed])
-    outlines = basemap(*places.T) if placed else None
+    outlines = basemap(places[:, 0], places[:, 1]) if placed else None
     has_populations = forecast.slopes.of_counts and any(
         view.region.place.population for view in placed
     )

@@ -8,9 +8,8 @@ from epivane.origin.least_error import LeastError
 from epivane.origin.likelihood import Posterior
 from epivane.origin.search import Origin
 from epivane.report import formats
-from epivane.report.frame import render
 from epivane.report.regions import Mention
-from epivane.report.table import Cell, Column, Row, table
+from epivane.report.table import Cell, Column, Row, listing
 
 _MOST_ROWS = 1_000
 
@@ -61,8 +60,7 @@ def ranking(origin: Origin, names: list[Mention]) -> Markup:
     ]
     if len(names) > _MOST_ROWS:
         note += f" These are the first {_MOST_ROWS:,}; origin.csv has all."
-    listing = table([Column("Place", "text"), score, *columns.values()], rows, plural="places")
-    return render("listing.html", intro="", table=listing, note=note)
+    return listing([Column("Place", "text"), score, *columns.values()], rows, "places", note=note)
 
 
 def trials(fit: LeastError, names: list[Mention]) -> Markup:
@@ -79,5 +77,4 @@ def trials(fit: LeastError, names: list[Mention]) -> Markup:
         "The paper states neither its seed nor its flows. Here the winner is sought again, among "
         "the best sources, with other ones. A disturbed flow is typically off by half."
     )
-    listing = table(columns, rows, plural="trials", searchable=False)
-    return render("listing.html", intro=intro, table=listing, note="")
+    return listing(columns, rows, "trials", intro, searchable=False)

@@ -7,14 +7,14 @@ from epivane.arrays import Floats
 from epivane.origin.spread import Outcome, Spread, over_runs
 from epivane.report import formats
 from epivane.report.findings import assumptions_section
-from epivane.report.frame import Section, is_simulated, page, render, summary_section
+from epivane.report.frame import Section, is_simulated, page, summary_section
 from epivane.report.method import method_section
 from epivane.report.origin.network_map import names_of, network_map
 from epivane.report.origin.spread_summary import described, said_day, spread_sentences
 from epivane.report.plots import SERIES_COLOURS, Drawing, Mark, Plot, mark, plots_section
 from epivane.report.point_map import MOST_FIGURES, Spot, View
 from epivane.report.regions import Mention, hidden_picker, region_picker
-from epivane.report.table import Cell, Column, Row, table
+from epivane.report.table import Cell, Column, Row, listing
 from epivane.wording import counted, opening
 
 _MOST_ROWS, _MOST_FRAMES = 1_000, 50
@@ -134,7 +134,7 @@ def _table(spread: Spread, names: list[Mention]) -> Markup:
     note += f" These are the first {_MOST_ROWS:,}; simulation.csv has all." * (
         len(names) > _MOST_ROWS
     )
-    return render("listing.html", intro="", table=table(columns, rows, plural="places"), note=note)
+    return listing(columns, rows, "places", note=note)
 
 
 def _settings(spread: Spread) -> list[tuple[str, str]]:

@@ -10,12 +10,15 @@ from epivane.errors import InputError
 from epivane.surveillance.panel import Source
 from epivane.surveillance.reading.notes import Notes
 from epivane.surveillance.reading.selection import describe_format
-from epivane.surveillance.reading.vocabulary import words
+from epivane.surveillance.reading.vocabulary import NO, TOTAL_LABEL, YES, words
 from epivane.tables import Table
 from epivane.tables.dates import NO_DATE, read_dates
-from epivane.tables.numbers import read_numbers
+from epivane.tables.numbers import MISSING, read_numbers
 from epivane.tables.table import code_key, quoted, unaccented
 from epivane.wording import choices, counted, listed
+
+STARTS = ("origin", "from", "source", "orig", "src", "o", "start", "откуда", "звідки")
+ENDS = ("destination", "to", "target", "dest", "dst", "d", "end", "куда", "куди")
 
 
 class Names:
@@ -59,6 +62,19 @@ class Names:
 
 def _loosely(name: str) -> str:
     return unaccented(code_key(name)) or name
+
+
+def _chance(text: str) -> float:
+    """Infinite for what is none."""
+    if text.casefold() in MISSING - {"x"}:
+        return math.nan
+    if YES.make_up(text) or NO.make_up(text):
+        return float(YES.make_up(text))
+    try:
+        value = float(text.replace(",", ".").removesuffix("%")) / (100 if "%" in text else 1)
+    except ValueError:
+        return math.inf
+    return value if 0 <= value <= 1 else math.inf
 
 
 class Listing:
@@ -152,6 +168,53 @@ class Listing:
         self.refuse(np.isnan(values) & required, column, "needs a number")
         return values
 
+    def chances(self, column: str | None) -> Floats:
+        """Yes is 1 and no is 0; a probability stays, and an empty cell is NaN."""
+        if column is None:
+            return np.full(len(self), np.nan)
+        labels, codes = self.table.labels(column)
+        values: Floats = np.array(list(map(_chance, labels)))[codes]
+        self.refuse(np.isinf(values), column, "is neither yes nor no; write one of them")
+        return values
+
+    def flags(self, column: str | None, *, required: bool = False) -> Mask:
+        """An empty cell is no."""
+        values = self.chances(column)
+        if column is not None:
+            self.refuse(np.isnan(values) & required, column, "needs a yes or a no")
+        return values > 0.5
+
+    def links(self, names: Names, amount: Sequence[str]) -> tuple[Ints, Ints, Floats]:
+        """Starts, ends and amounts: a square table, or the columns from, to and one of `amount`."""
+        if found := self.square(names):
+            return found
+        starts = self.positions(self.require(*STARTS), names)
+        ends = self.positions(self.require(*ENDS), names)
+        return starts, ends, self.numbers(self.require(*amount), 0)
+
+    def square(self, names: Names) -> tuple[Ints, Ints, Floats] | None:
+        """Links from each row's name to each column's, if the columns are such names."""
+        table, (first, *columns) = self.table, self.table.columns
+        if sum(names.position(column) >= 0 for column in columns) <= len(columns) / 2:
+            return None
+        self.use(first, *columns)
+        self.notes.say("Shape", "square: from each row's name to each column's")
+
+        def is_sum(name: str) -> bool:
+            return names.position(name) < 0 and TOTAL_LABEL.make_up(name)
+
+        columns = [column for column in columns if not is_sum(column)]
+        self.table = table.filter(~np.array(list(map(is_sum, self.texts(first)))))
+        starts = self.positions(first, names)
+        ends = [names.require(column, f"{table.name}, header") for column in columns]
+        amounts = np.ravel(list(map(self.amounts, columns)))
+        return np.tile(starts, len(columns)), np.repeat(ends, len(starts)), amounts
+
+    def amounts(self, column: str) -> Floats:
+        """Not negative. With the file's decimal mark, 1.250 is a fraction."""
+        has_decimals = any(self.table.decimal_mark in text for text in self.table.labels(column)[0])
+        return self.numbers(column, 0, counts=not has_decimals)
+
     def dates(self, column: str | None, day_first: bool | None, *, required: bool = False) -> Dates:
         if column is None:
             return np.full(len(self), NO_DATE)
@@ -160,6 +223,12 @@ class Listing:
         wrong = np.isnat(days) & (required | is_filled)
         self.refuse(wrong, column, "is not a date; write it as YYYY-MM-DD")
         return days
+
+    def note_unused(self) -> None:
+        """A misspelt optional column must not pass unseen."""
+        if self.unused:
+            seen = f"{self.table.name} also has {listed(list(map(quoted, self.unused)))}."
+            self.notes.left_out(seen, "No column of such a name is used.")
 
     def source(self) -> Source:
         """Call it last."""

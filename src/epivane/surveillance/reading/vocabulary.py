@@ -221,3 +221,8 @@ def narrowing_words(name: str) -> int:
 
 def names_time(name: str) -> bool:
     return any(terms.occur_in(name) for terms in (DATE, WEEK, MONTH, YEAR, SEASON))
+
+
+# Answers
+YES = Terms("yes y true t x да так истина ja wahr oui vrai sí si sim tak")
+NO = Terms("no n false f нет ні ложь nein falsch non faux não nee nie")

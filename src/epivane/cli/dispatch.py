@@ -1,0 +1,140 @@
+"""`epivane dispatch` and `epivane dispatch simulate`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Context, Option, Typer
+
+from epivane.cli.console import finish, progress_bar, refuse_to_overwrite
+from epivane.cli.options import (
+    Computing,
+    Encoding,
+    Example,
+    NoReport,
+    Out,
+    Seed,
+    described,
+    with_option_groups,
+)
+from epivane.errors import InputError
+
+if TYPE_CHECKING:
+    from epivane.dispatch.city import City
+
+app = Typer(rich_markup_mode=None, subcommand_metavar="[simulate ...]")
+_File = str | None
+
+
+@dataclass(frozen=True)
+class _Tables:
+    patients: Annotated[
+        _File,
+        described(
+            "FILE", "patient, lat, lon, age, pulse, breathing_rate, spo2, systolic_bp, temperature."
+        ),
+    ] = None
+    hospitals: Annotated[_File, described("FILE", "hospital, lat, lon, free_beds, has_ct.")] = None
+    ct_centres: Annotated[_File, described("FILE", "centre, lat, lon.")] = None
+    crews: Annotated[_File, described("FILE", "crew, lat, lon.")] = None
+    policy: Annotated[
+        _File, described("FILE", "Weights, costs and thresholds; --example writes one.")
+    ] = None
+    example: Example = False
+    encoding: Encoding = None
+
+    def city(self, out: Path, required: tuple[str, ...], travel_times: str | None = None) -> "City":
+        from epivane.api.dispatch import open_city
+
+        sources = {
+            name: getattr(self, name) for name in ("patients", "hospitals", "ct_centres", "crews")
+        }
+        sources["travel_times"] = travel_times
+        refuse_to_overwrite(sources.values(), out)
+        return open_city(sources, required, self.policy, self.example, self.encoding)
+
+
+@app.callback(invoke_without_command=True)
+@with_option_groups
+def dispatch(
+    *,
+    context: Context,
+    tables: _Tables,
+    travel_times: Annotated[
+        _File, described("FILE", "from, to, minutes. [default: from the coordinates]")
+    ] = None,
+    out: Annotated[Path | None, described("DIR", "The folder for the results. [required]")] = None,
+    time_limit: Annotated[float, described("SECONDS", "Then the best plan so far is given.")] = 60,
+    no_report: NoReport = False,
+) -> None:
+    """Decide who stays home, who is scanned where, and who gets which bed.
+
+    Decision support for a dispatcher, not a validated medical device.
+
+    Example: epivane dispatch --example --out results
+    """
+    if context.invoked_subcommand:
+        if tables != _Tables() or out or travel_times:
+            raise InputError(
+                "Put the options after 'simulate', as in: dispatch simulate --example."
+            )
+        return
+    if out is None:
+        raise InputError("Give --out, the folder for the results; see epivane dispatch --help.")
+    with progress_bar() as progress:
+        from epivane.api.dispatch import example_files, planned
+        from epivane.api.result import save_result
+
+        city = tables.city(out, ("patients", "hospitals"), travel_times)
+        progress("Planning", 0.2)
+        result = planned(city, time_limit)
+        written = save_result(result, out, not no_report, example_files() if tables.example else {})
+    finish(result, city.findings, written, out, not no_report)
+
+
+@app.command()
+@with_option_groups
+def simulate(
+    *,
+    tables: _Tables,
+    out: Out,
+    forecast: Annotated[_File, described("FILE", "A forecast.csv of admissions.")] = None,
+    region: Annotated[
+        list[str] | None, described("NAME", "Of the forecast. May be repeated.")
+    ] = None,
+    admissions_per_day: Annotated[
+        float | None, described("N", "Scales the published week. [default: 335]")
+    ] = None,
+    load: Annotated[float, described("FACTOR", "Multiplies the admissions, for a surge.")] = 1.0,
+    discharges_per_day: Annotated[
+        float | None, described("N", "Beds that come free. [default: the usual admissions]")
+    ] = None,
+    replications: Annotated[int, Option(metavar="N", help="Weeks for each policy.")] = 10,
+    seed: Seed = 0,
+    no_report: NoReport = False,
+    computing: Computing,
+) -> None:
+    """Compare the exact, best-first and nearest-hospital policies over a week of calls.
+
+    It needs --hospitals and --crews. With --patients, callers are drawn from that table.
+
+    Example: epivane dispatch simulate --example --load 1.5 --replications 2 --out results
+    """
+    with progress_bar() as progress:
+        from epivane.api.dispatch import DispatchSimulationResult, example_files, open_study
+        from epivane.api.result import save_result
+
+        study = open_study(
+            tables.city(out, ("hospitals", "crews")),
+            forecast,
+            region,
+            admissions_per_day=admissions_per_day,
+            load=load,
+            discharges_per_day=discharges_per_day,
+            replications=replications,
+            seed=seed,
+        )
+        with computing.executor() as executor:
+            result = DispatchSimulationResult(study, executor, progress)
+        written = save_result(result, out, not no_report, example_files() if tables.example else {})
+    finish(result, study.findings, written, out, not no_report)

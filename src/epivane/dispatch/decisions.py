@@ -1,0 +1,136 @@
+"""A plan for every patient, each decision in a sentence with its runner-up."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from epivane.arrays import Floats
+from epivane.dispatch.city import NONE, City
+from epivane.dispatch.payoffs import Coalitions, Payoffs
+from epivane.dispatch.rivals import best_first, nearest
+from epivane.dispatch.solver import Solution, solve
+from epivane.dispatch.states import Need, labels
+from epivane.dispatch.stock import Stock
+from epivane.wording import counted
+
+POLICIES = EXACT, BEST_FIRST, NEAREST = ("exact", "best-first", "nearest")
+_NEEDS = {Need.SCAN: "needs a scan", Need.BED: "needs a bed", Need.CRITICAL: "is critical"}
+
+
+class Action(StrEnum):
+    HOSPITAL = "hospital"
+    CT_THEN_HOSPITAL = "ct_then_hospital"
+    STAY_HOME = "stay_home"
+    REFUSED = "refused"
+    WAIT = "wait"
+
+
+@dataclass(frozen=True)
+class Decision:
+    action: Action
+    explanation: str
+    reason: str | None = None
+    """Why the patient waits."""
+    runner_up: str | None = None
+    runner_up_minutes: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Dispatch:
+    city: City
+    solution: Solution
+    decisions: tuple[Decision, ...]
+    """For each patient."""
+    plans: dict[str, Coalitions]
+    """By policy."""
+
+    def minutes(self, policy: str = EXACT) -> Floats:
+        """For each patient, until she is in a bed; NaN if she gets none."""
+        plan, minutes = self.plans[policy], np.full(len(self.city.patients), np.nan)
+        minutes[plan.patient] = Payoffs(self.city).legs(plan).total
+        return minutes
+
+
+def plan_dispatch(city: City, seconds: float) -> Dispatch:
+    solution = solve(city, seconds)
+    plan, stock = solution.plan, Stock.whole(city)
+    stock.take(plan)
+    row_of = dict(zip(plan.patient.tolist(), range(len(plan.patient)), strict=True))
+    states, decisions = labels(city.patients.physical), []
+    for patient, state in enumerate(states):
+        score = city.patients.score[patient]
+        who = f"{city.patients.names[patient]} ({score:g} point{'s' * int(score != 1)}, {state})"
+        if patient in row_of:
+            decisions.append(_placed(who, plan.of(np.array([row_of[patient]])), stock))
+        else:
+            decisions.append(_unplaced(who, patient, stock))
+    plans = {EXACT: plan, BEST_FIRST: best_first(city), NEAREST: nearest(city)}
+    return Dispatch(city, solution, tuple(decisions), plans)
+
+
+def _route(city: City, own: Coalitions) -> str:
+    via = "" if own.centre[0] == NONE else f" by way of {city.centres.names[own.centre[0]]}"
+    return f"{city.hospitals.names[own.hospital[0]]}{via}"
+
+
+def _placed(who: str, own: Coalitions, stock: Stock) -> Decision:
+    city, payoffs, patient = stock.city, Payoffs(stock.city), int(own.patient[0])
+    need, minutes = Need(city.patients.need[patient]), float(payoffs.legs(own).total[0])
+    action = Action.HOSPITAL if own.centre[0] == NONE else Action.CT_THEN_HOSPITAL
+    bed = (
+        "if the scan confirms, in a bed"
+        if need is Need.SCAN and not city.patients.has_scan[patient]
+        else "in a bed"
+    )
+    said = f"{who} {_NEEDS[need]} and goes to {_route(city, own)}: {bed} in {minutes:.0f} minutes."
+    # With everyone else where they are, and the same crew.
+    stock.take(own, -1)
+    others = stock.options(patient)
+    stock.take(own)
+    others = others.of(np.flatnonzero(others.hospital != own.hospital[0]))
+    if not len(others.patient):
+        return Decision(action, f"{said} No other hospital has a place left.")
+    others = others._replace(crew=np.full_like(others.crew, own.crew[0]))
+    second = others.of(np.array([payoffs.total(others).argmax()]))
+    later, route = float(payoffs.legs(second).total[0]), _route(city, second)
+    said += f" The runner-up is {route}, in {later:.0f}"
+    said += ", but it is dearer or has fewer beds free." if round(later) < round(minutes) else "."
+    closest = int(city.drives.patient_to_hospital[patient].argmin())
+    if closest not in (own.hospital[0], second.hospital[0]):
+        said += (
+            f" The nearest, {city.hospitals.names[closest]}, {_drawback(closest, patient, stock)}."
+        )
+    return Decision(action, said, None, route, later)
+
+
+def _drawback(hospital: int, patient: int, stock: Stock) -> str:
+    city = stock.city
+    if not city.hospitals.agrees[hospital]:
+        return "is closed to admissions"
+    if stock.beds[hospital] <= 0:
+        return "is filled by this plan" if stock.at_hospital[hospital] else "has no free bed"
+    if not city.hospitals.has_ct[hospital] and not city.patients.has_scan[patient]:
+        return "has no scanner"
+    return "has a longer queue, or is dearer"
+
+
+def _unplaced(who: str, patient: int, stock: Stock) -> Decision:
+    city, need = stock.city, Need(stock.city.patients.need[patient])
+    if need is Need.HOME:
+        limit = counted(round(city.policy.triage.scan_points), "point")
+        return Decision(
+            Action.STAY_HOME, f"{who} can stay home. The runner-up, a scan, is for {limit} or more."
+        )
+    if not city.patients.agrees[patient]:
+        return Decision(Action.REFUSED, f"{who} {_NEEDS[need]}, but does not agree to go.")
+    if not stock.beds.any():
+        reason = "no free bed"
+    elif not city.patients.has_scan[patient] and not stock.beds_with_a_scan:
+        reason = "no scan for the hospitals with free beds"
+    else:
+        reason = "no free crew"
+    ahead = " after patients who are as sick or sicker" * bool(stock.at_hospital.any())
+    return Decision(
+        Action.WAIT, f"{who} {_NEEDS[need]} and waits: there is {reason}{ahead}.", reason
+    )

@@ -1,0 +1,1 @@
+"""A week of calls, played out under each policy."""

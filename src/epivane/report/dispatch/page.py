@@ -1,0 +1,223 @@
+"""The dispatch page, put together from its sections."""
+
+import numpy as np
+from markupsafe import Markup
+
+from epivane.dispatch.city import NONE, Players
+from epivane.dispatch.decisions import Action, Dispatch
+from epivane.dispatch.frames import comparison_frame, loads_frame
+from epivane.dispatch.states import Need
+from epivane.report import formats
+from epivane.report.dispatch.summary import dispatch_sentences
+from epivane.report.findings import assumptions_section
+from epivane.report.frame import Section, is_simulated, page, render, summary_section
+from epivane.report.method import method_section
+from epivane.report.point_map import Link, Spot, View, point_map_section
+from epivane.report.regions import Mention, hidden_picker, region_picker
+from epivane.report.table import Cell, Column, Row, figure_cell, listing
+from epivane.wording import counted, opening
+
+_METHOD = (
+    (
+        "sickness",
+        "NEWS2 points, and up to 2 for age. The sickest go first, and the critical are "
+        "planned before all others, with no regard to cost.",
+    ),
+    (
+        "payoff",
+        "Benefits to the patient, the crew, the scanner and the hospital (Smirnov et al. "
+        "2021), with the weights of the policy.",
+    ),
+    (
+        "minutes",
+        "From now until the patient is in a bed. All who are sent to a site queue there as "
+        "if they came together.",
+    ),
+)
+_MEMBERS = ("Patients", "Crews", "CT centres", "Hospitals")
+
+
+def dispatch_page(dispatch: Dispatch) -> str:
+    city = dispatch.city
+    patients, hospitals = _mentions(city.patients, "patient"), _mentions(city.hospitals, "hospital")
+    centres = _mentions(city.centres, "centre")
+    picker = hidden_picker(region_picker([*patients, *hospitals, *centres], first=hospitals[0]))
+    waiting = [row for row, own in enumerate(dispatch.decisions) if own.action is Action.WAIT]
+    others = sorted(set(range(len(patients))) - set(waiting))
+    sections = [
+        summary_section(dispatch_sentences(dispatch)),
+        *([Section("waiting", "Waiting", _plan(dispatch, patients, waiting))] if waiting else []),
+        *([Section("plan", "Plan", _plan(dispatch, patients, others))] if others else []),
+        _map(dispatch, patients, hospitals, centres),
+        Section("loads", "Hospitals", _loads(dispatch, hospitals) + picker),
+        Section("comparison", "Other policies", _comparison(dispatch)),
+        assumptions_section(city.findings),
+        method_section(_METHOD, city.sources, _quality(dispatch)),
+    ]
+    crews = "a crew with each" if city.crews is None else counted(len(city.crews), "crew")
+    parts = (
+        counted(len(patients), "patient"),
+        crews,
+        counted(len(hospitals), "hospital"),
+        counted(len(centres), "CT centre"),
+    )
+    return page("Dispatch plan", " · ".join(parts), sections, simulated=is_simulated(city.sources))
+
+
+def _mentions(players: Players, kind: str) -> list[Mention]:
+    return [Mention(f"{kind}: {name}", str(name)) for name in players.names]
+
+
+def _plan(dispatch: Dispatch, names: list[Mention], shown: list[int]) -> Markup:
+    patients, minutes, crews = dispatch.city.patients, dispatch.minutes(), dispatch.city.crews
+    crew = patients.crew.copy()
+    plan = dispatch.solution.plan
+    crew[plan.patient] = np.maximum(plan.crew, crew[plan.patient])
+    rows = [
+        Row(
+            [
+                Cell(
+                    names[row],
+                    detail=""
+                    if crews is None or crew[row] == NONE
+                    else str(crews.names[crew[row]]),
+                ),
+                Cell(
+                    f"{patients.score[row]:g}",
+                    patients.score[row],
+                    "critical" * int(patients.need[row] == Need.CRITICAL),
+                ),
+                figure_cell(minutes[row]),
+                Cell(dispatch.decisions[row].explanation),
+            ],
+            names[row].location,
+        )
+        for row in sorted(shown, key=lambda row: (-patients.need[row], -patients.score[row]))
+    ]
+    columns = [
+        Column("Patient", "text"),
+        Column("Points"),
+        Column("Minutes", detail="to a bed", on_phone=False),
+        Column("Decision", "text"),
+    ]
+    return listing(columns, rows, "patients")
+
+
+def _map(
+    dispatch: Dispatch, patients: list[Mention], hospitals: list[Mention], centres: list[Mention]
+) -> Section:
+    city, plan = dispatch.city, dispatch.solution.plan
+    sent = np.bincount(plan.hospital, minlength=len(hospitals))
+    scanned = np.bincount(plan.centre[plan.centre != NONE], minlength=len(centres))
+    colours = {Action.WAIT: "rise", Action.STAY_HOME: "faint", Action.REFUSED: "faint"}
+    spots = [
+        Spot(
+            name,
+            [("Points", f"{score:g}"), ("Action", own.action.replace("_", " "))],
+            colours.get(own.action, "up" if need == Need.CRITICAL else "ink"),
+        )
+        for name, own, score, need in zip(
+            patients, dispatch.decisions, city.patients.score, city.patients.need, strict=True
+        )
+    ]
+    spots += [
+        Spot(name, [("Sent here", f"{count:,}"), ("Free beds", f"{room:,}")], "accent")
+        for name, count, room in zip(hospitals, sent, city.hospitals.room, strict=True)
+    ]
+    spots += [
+        Spot(name, [("Scans", f"{count:,}")], "earlier")
+        for name, count in zip(centres, scanned, strict=True)
+    ]
+    links = set()
+    for patient, centre, hospital in zip(
+        plan.patient.tolist(), plan.centre.tolist(), plan.hospital.tolist(), strict=True
+    ):
+        end = len(patients) + hospital
+        stop = end if centre == NONE else len(patients) + len(hospitals) + centre
+        links |= {Link(patient, stop, 1), *([Link(stop, end, 2)] if stop != end else [])}
+    sizes = np.r_[np.full(len(patients), max(sent.max(), 4) / 20), sent + 1, scanned + 1][None]
+    kinds = {
+        "Hospital": "accent",
+        "CT centre": "earlier",
+        "Critical": "up",
+        "Other patient": "ink",
+        "Waiting": "rise",
+        "Stays home": "faint",
+    }
+    return point_map_section(
+        spots,
+        np.r_[city.patients.points, city.hospitals.points, city.centres.points],
+        [View("Plan", "Who goes where", "", sizes, largest_radius=17)],
+        sorted(links),
+        [(label, "dot", colour) for label, colour in kinds.items()],
+        "A site’s circle grows with the patients sent there; click one to see its routes.",
+        least_degrees=0.02,
+    )
+
+
+def _loads(dispatch: Dispatch, names: list[Mention]) -> Markup:
+    def row(name: Mention, own: dict[str, float], has_ct: bool) -> Row:
+        share = own["sent"] / max(own["free_beds"], 1)
+        bar = render("bar.html", share=share, label=f"{own['sent']:,} of {own['free_beds']:,}")
+        kind = "closed" if not own["accepting"] else "own scanner" * has_ct
+        figures = (
+            figure_cell(own[key]) for key in ("critical", "beds_left", "longest_queue_minutes")
+        )
+        return Row([Cell(name, detail=kind), Cell(bar, share), *figures], name.location)
+
+    loads, has_ct = (
+        loads_frame(dispatch).iter_rows(named=True),
+        dispatch.city.hospitals.has_ct.tolist(),
+    )
+    columns = [
+        Column("Hospital", "text"),
+        Column("Free beds taken", "ranked"),
+        Column("Critical", on_phone=False),
+        Column("Beds left"),
+        Column("Longest queue", detail="minutes", on_phone=False),
+    ]
+    return listing(columns, list(map(row, names, loads, has_ct)), "hospitals")
+
+
+def _comparison(dispatch: Dispatch) -> Markup:
+    columns = [
+        Column("Policy", "text"),
+        Column("Placed", on_phone=False),
+        Column("Waiting"),
+        Column("Waiting", detail="critical"),
+        Column("Minutes", detail="mean"),
+        Column("Minutes", detail="critical"),
+        Column("Payoff", on_phone=False),
+    ]
+    rows = [
+        Row([Cell(opening(name)), *map(figure_cell, figures)])
+        for name, *figures in comparison_frame(dispatch).iter_rows()
+    ]
+    intro = (
+        "Best-first is the published rule: the best coalition, then the next. Nearest takes the "
+        "patients in their order, each to the nearest hospital that can admit."
+    )
+    return listing(columns, rows, "policies", intro, "Minutes are of those placed.")
+
+
+def _quality(dispatch: Dispatch) -> list[tuple[str, str]]:
+    solution = dispatch.solution
+    if not len(solution.plan.patient):
+        return []
+    best = (
+        f"no plan is more than {max(solution.gap, 1e-4):.2%} better"
+        if solution.gap > 1e-7
+        else "the best there is"
+    )
+    core = "the split is in the core: no group gains by regrouping"
+    if solution.core_gap:
+        core = f"no coalition gains more than {solution.core_gap:.2g} by regrouping"
+    shares = (
+        f"{who.lower() if who[1].islower() else who} {formats.count(total)}"
+        for who, total in zip(_MEMBERS, solution.split.sum(axis=0), strict=True)
+    )
+    return [
+        ("Payoff", f"{formats.count(solution.payoff)}; {best}"),
+        ("Its split", ", ".join(shares)),
+        ("Stability", core),
+    ]
