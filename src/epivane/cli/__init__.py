@@ -28,18 +28,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (
-    demo,
-    inspect,
-    forecast,
-    situation,
-    explore,
-    backtest,
-    score,
-    submit,
-    origin,
-    simulate,
-):
+for command in (demo, inspect, forecast, situation, explore, backtest, score, submit):
+    app.command()(command)
+for command in (origin, simulate, clinics):
     app.command()(command)
 app.add_typer(dispatch.app, name="dispatch")
 

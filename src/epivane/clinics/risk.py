@@ -37,7 +37,7 @@ class Risk:
 
     @cached_property
     def cases(self) -> Floats:
-        """(value, lower, upper) x clinics x days. Regions named as the clinics are their districts."""
+        """(value, lower, upper) x clinics x days. A region with a clinic's name is its district."""
         demand, share = self.demand, self.clinics.district_share[:, None]
         if not isinstance(demand, Demand):
             return np.tile(demand * share, (3, 1, 1))
@@ -100,7 +100,7 @@ class Risk:
         )
 
     def per_case(self, what_if: WhatIf | None = None, wait_minutes: float | None = None) -> Floats:
-        """(value, lower, upper) x clinics. `wait_minutes` puts one wait in place of every clinic's."""
+        """(value, lower, upper) x clinics. `wait_minutes` replaces every clinic's own wait."""
         own, clinics = what_if or self.what_ifs[0], self.clinics
         waits = (
             clinics.wait_minutes
