@@ -93,7 +93,8 @@ def parse_policy(text: str = "", name: str = "The policy") -> Policy:
             if key not in settings[section]:
                 known = choices(key, settings[section])
                 raise InputError(f"{name}: [{section}] has no setting '{key}'. {known}")
-            settings[section][key] = _checked(value, section, key, name)
+            _check(value, section, key, name)
+            settings[section][key] = value
     policy = Policy(
         *(kind(**settings[section]) for section, kind in Policy.__annotations__.items())
     )
@@ -102,7 +103,7 @@ def parse_policy(text: str = "", name: str = "The policy") -> Policy:
     return policy
 
 
-def _checked(value: Any, section: str, key: str, name: str) -> float:
+def _check(value: Any, section: str, key: str, name: str) -> None:
     highest = 1 if section == "states" or key == "scan_confirms" else math.inf
     may_be_zero = (
         section in ("weights", "states") and key != "patient_time"
@@ -119,4 +120,3 @@ def _checked(value: Any, section: str, key: str, name: str) -> float:
         raise InputError(
             f"{name}: [{section}] {key} is {value!r}; give a number that is {allowed}."
         )
-    return float(value)

@@ -42,7 +42,7 @@ def assess(
         ]
     )
     missing = np.isnan(values)
-    points = np.where(missing, triage.missing_sign_points, scored).sum(axis=0)
+    points = np.where(missing, triage.missing_sign_points, scored).sum(axis=0, dtype=float)
     points += _OXYGEN_POINTS * on_oxygen + _RED * confused
     points += np.where(np.isnan(age), 1, np.searchsorted(_OLD_AGES, age, side="right"))
     is_red = ((scored == _RED) & ~missing).any(axis=0) | confused

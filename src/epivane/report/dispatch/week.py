@@ -21,9 +21,9 @@ from epivane.wording import counted, opening
 
 _MEASURES = {
     "critical_mean_minutes": "Minutes to a bed, critical patients",
-    "critical_p90_minutes": "The same, 90th percentile",
+    "critical_p90_minutes": "Minutes to a bed, critical, 90th percentile",
     "mean_minutes": "Minutes to a bed, all admitted",
-    "p90_minutes": "The same, 90th percentile",
+    "p90_minutes": "Minutes to a bed, all, 90th percentile",
     "admitted": "Admitted",
     "turned_away": "Turned away",
     "critical_turned_away": "Critical and turned away",

@@ -1,0 +1,67 @@
+"""Does the exact policy get patients to a bed sooner, at normal load and in a surge?
+
+The example's hospitals, centres and crews, with made-up callers and the published weekdays.
+"""
+
+import numpy as np
+import polars as pl
+from support.markdown import print_table, progress
+from support.options import positive, script_parser
+
+from epivane.api.dispatch import DispatchSimulationResult
+from epivane.dispatch.city import City
+from epivane.dispatch.example import example_tables
+from epivane.dispatch.payoffs import Coalitions
+from epivane.dispatch.policy import parse_policy
+from epivane.dispatch.reading import read_city
+from epivane.dispatch.rivals import nearest
+from epivane.dispatch.week.study import Study
+from epivane.forecasting.executors import open_executor
+from epivane.tables import read_table
+
+LOADS = {"Normal": 1.0, "Surge, 1.5 times": 1.5}
+MEASURES = {
+    "Minutes, critical": "critical_mean_minutes",
+    "Minutes, all": "mean_minutes",
+    "90th percentile": "p90_minutes",
+    "Turned away": "turned_away",
+    "Of them critical": "critical_turned_away",
+    "Crew hours": "crew_hours",
+}
+
+
+def nearest_by_sickness(city: City) -> Coalitions:
+    """A stronger peer: real services also fetch the sickest first."""
+    return nearest(city, np.argsort(-city.patients.score, kind="stable"))
+
+
+def main() -> None:
+    parser = script_parser(__doc__)
+    parser.add_argument(
+        "--replications", type=positive, default=8, metavar="N", help="(default: 8)"
+    )
+    options = parser.parse_args()
+    tables = {kind: read_table(own) for kind, own in example_tables().items() if kind != "patients"}
+    city, rows = read_city(tables, parse_policy()), []
+    planners = {**Study(city).planners, "nearest, sickest first": nearest_by_sickness}
+    with open_executor(options.jobs) as executor:
+        for label, load in LOADS.items():
+            progress(label)
+            study = Study(city, load=load, replications=options.replications, planners=planners)
+            summary = DispatchSimulationResult(study, executor, lambda *_: None).to_polars()
+            for policy in planners:
+                own = summary.filter(policy=policy).with_columns(
+                    half=pl.col("mean_upper_95") - pl.col("mean")
+                )
+                figures = (
+                    own.filter(measure=name).select("mean", "half").row(0)
+                    for name in MEASURES.values()
+                )
+                rows.append(
+                    [label, policy, *(f"{mean:,.0f} ± {half:,.0f}" for mean, half in figures)]
+                )
+    print_table(["Load", "Policy", *MEASURES], rows, labels=2)
+
+
+if __name__ == "__main__":
+    main()
