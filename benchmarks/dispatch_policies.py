@@ -3,18 +3,15 @@
 The example's hospitals, centres and crews, with made-up callers and the published weekdays.
 """
 
-import numpy as np
 import polars as pl
 from support.markdown import print_table, progress
 from support.options import positive, script_parser
+from support.triage import nearest_by_sickness
 
 from epivane.api.dispatch import DispatchSimulationResult
-from epivane.dispatch.city import City
 from epivane.dispatch.example import example_tables
-from epivane.dispatch.payoffs import Coalitions
 from epivane.dispatch.policy import parse_policy
 from epivane.dispatch.reading import read_city
-from epivane.dispatch.rivals import nearest
 from epivane.dispatch.week.study import Study
 from epivane.forecasting.executors import open_executor
 from epivane.tables import read_table
@@ -28,11 +25,6 @@ MEASURES = {
     "Of them critical": "critical_turned_away",
     "Crew hours": "crew_hours",
 }
-
-
-def nearest_by_sickness(city: City) -> Coalitions:
-    """A stronger peer: real services also fetch the sickest first."""
-    return nearest(city, np.argsort(-city.patients.score, kind="stable"))
 
 
 def main() -> None:

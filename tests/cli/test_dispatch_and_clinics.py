@@ -2,6 +2,7 @@ import json
 
 import polars as pl
 import pytest
+from xlsxwriter import Workbook
 
 PATIENTS = """patient,lat,lon,age,pulse,breathing_rate,spo2,systolic_bp,temperature
 Well,50.00,10.00,30,70,14,98,125,36.8
@@ -72,13 +73,39 @@ def test_a_missing_sign_is_never_healthy(command):
     assert "A vital sign is missing for 'Well'" in told
 
 
-def test_a_crew_that_is_with_a_patient_stays_with_her(command):
+def test_a_crew_stays_with_a_patient_in_need_and_leaves_one_who_is_well(command):
     plan, _ = command(crews="crew,lat,lon,patient\nA,50,10,poorly\nB,50,10,Well\n")
-    assert plan.select("crew", "reason").rows() == [
-        ("B", None),
-        (None, "no free crew"),
-        ("A", None),
-    ]
+    assert plan["crew"].to_list() == [None, "B", "A"]
+    one_bed = HOSPITALS.replace("5,no", "0,no").replace("5,yes", "1,yes")
+    plan, _ = command(crews="crew,lat,lon,patient\nA,50,10,Poorly\n", hospitals=one_bed)
+    assert plan["reason"].to_list() == [None, "no free crew", None]
+    assert "A less sick patient" in plan["explanation"][1]
+
+
+@pytest.mark.parametrize(
+    ("cells", "need"),
+    [
+        ("30,70,14,98%,125,36.8,A", "home"),
+        ("30,70,14,98,125,36.8,U", "bed"),
+        ("0.2,70,14,98,125,36.8,", "bed"),
+        ("30,70,14,98,125,41.5,", "scan"),
+    ],
+)
+def test_a_low_score_alone_keeps_nobody_home(command, cells, need):
+    plan, _ = command(patients=f"{PATIENTS.splitlines()[0]},avpu\nP,50,10,{cells}\n")
+    assert plan["need"].item() == need
+
+
+def test_one_workbook_holds_all_tables(run, command, tmp_path):
+    with Workbook(book := tmp_path / "all.xlsx") as workbook:
+        for sheet, text in {
+            "CT centres": CENTRES,
+            "Patients": PATIENTS,
+            "Hospitals": HOSPITALS,
+        }.items():
+            pl.read_csv(text.replace("=", "").encode()).write_excel(workbook, sheet)
+    assert run("dispatch", "--patients", book, "--hospitals", book, "--out", tmp_path / "b")[0] == 0
+    assert pl.read_csv(tmp_path / "b/plan.csv")["minutes"].equals(command()[0]["minutes"])
 
 
 @pytest.mark.parametrize(

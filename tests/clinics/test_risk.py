@@ -41,8 +41,8 @@ def test_what_ifs_and_the_longest_wait():
     wait = rows["longest_wait_minutes"][0]
     again = epivane.clinic_infections(CLINICS, cases_per_day=100, mask_share=0.5, wait_minutes=wait)
     assert again.what_if()["share"][0] == pytest.approx(0.1)
-    assert "more infections in clinics than the city has cases" in repr(result)
-    assert "more infections" not in repr(again)
+    assert repr(result).startswith("The formula does not hold here")
+    assert again.findings == ()
 
 
 def test_own_waits_visits_and_populations_count():

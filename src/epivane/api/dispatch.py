@@ -21,7 +21,7 @@ from epivane.forecasting.executors import Executor, open_executor
 from epivane.report.dispatch import dispatch_headlines, dispatch_page, week_headlines, week_page
 from epivane.surveillance.reading import ReadOptions
 from epivane.tables.encoding import decode
-from epivane.tables.reading import parse_table, read_side_table
+from epivane.tables.reading import parse_table, read_sheet, read_side_table
 from epivane.tables.sources import load
 from epivane.tables.writing import csv_bytes
 
@@ -133,6 +133,9 @@ def open_city(
             "start from."
         )
     tables = {kind: read_side_table(source, encoding, kind) for kind, source in given.items()}
+    for kind in sources:
+        if kind not in given and given and (sheet := read_sheet(given["hospitals"], kind)):
+            tables[kind] = sheet
     if example:
         made_up = example_tables().items()
         tables = {

@@ -59,7 +59,7 @@ def clinics(
     from epivane.api.result import save_result
     from epivane.clinics.formula import Assumptions
 
-    refuse_to_overwrite([table, cases], out)
+    refuse_to_overwrite([table], out)
     regions, options = as_names(region), reading.options(as_date(as_of, "--as-of"))
     risk = open_risk(
         table, cases_per_day, cases, regions, Assumptions(**vars(assuming)), example, options

@@ -150,7 +150,7 @@ class Risk:
             "The figures are given as computed; read them as 'too many', and check the "
             "assumptions.",
         )
-        if self.share()[0] > 1:
+        if self.share()[0] > 1 and self.cases_now[0].any():
             found.append("The formula gives more infections in clinics than the city has cases.")
         if crowded := int((self.infections()[0] > self.clinics.visits).sum()):
             found.append(

@@ -10,7 +10,7 @@ from epivane.dispatch.city import NONE, City
 from epivane.dispatch.payoffs import Coalitions, Payoffs
 from epivane.dispatch.rivals import best_first, nearest
 from epivane.dispatch.solver import Solution, solve
-from epivane.dispatch.states import Need, labels
+from epivane.dispatch.states import ADULT_AGE, Need, labels
 from epivane.dispatch.stock import Stock
 from epivane.wording import counted
 
@@ -57,14 +57,17 @@ def plan_dispatch(city: City, seconds: float) -> Dispatch:
     plan, stock = solution.plan, Stock.whole(city)
     stock.take(plan)
     row_of = dict(zip(plan.patient.tolist(), range(len(plan.patient)), strict=True))
+    sickness = list(zip(city.patients.need.tolist(), city.patients.score.tolist(), strict=True))
+    mildest = min((sickness[patient] for patient in row_of), default=(np.inf, np.inf))
     states, decisions = labels(city.patients.physical), []
     for patient, state in enumerate(states):
         score = city.patients.score[patient]
         who = f"{city.patients.names[patient]} ({score:g} point{'s' * int(score != 1)}, {state})"
+        who += ", a child," * bool(city.patients.age[patient] < ADULT_AGE)
         if patient in row_of:
             decisions.append(_placed(who, plan.of(np.array([row_of[patient]])), stock))
         else:
-            decisions.append(_unplaced(who, patient, stock))
+            decisions.append(_unplaced(who, patient, stock, sickness[patient] > mildest))
     plans = {EXACT: plan, BEST_FIRST: best_first(city), NEAREST: nearest(city)}
     return Dispatch(city, solution, tuple(decisions), plans)
 
@@ -78,26 +81,28 @@ def _placed(who: str, own: Coalitions, stock: Stock) -> Decision:
     city, payoffs, patient = stock.city, Payoffs(stock.city), int(own.patient[0])
     need, minutes = Need(city.patients.need[patient]), float(payoffs.legs(own).total[0])
     action = Action.HOSPITAL if own.centre[0] == NONE else Action.CT_THEN_HOSPITAL
-    bed = (
-        "if the scan confirms, in a bed"
-        if need is Need.SCAN and not city.patients.has_scan[patient]
-        else "in a bed"
-    )
+    bed = "if the scan confirms, in a bed" if need is Need.SCAN else "in a bed"
     said = f"{who} {_NEEDS[need]} and goes to {_route(city, own)}: {bed} in {minutes:.0f} minutes."
     # With everyone else where they are, and the same crew.
     stock.take(own, -1)
     others = stock.options(patient)
     stock.take(own)
     others = others.of(np.flatnonzero(others.hospital != own.hospital[0]))
-    if not len(others.patient):
-        return Decision(action, f"{said} No other hospital has a place left.")
-    others = others._replace(crew=np.full_like(others.crew, own.crew[0]))
-    second = others.of(np.array([payoffs.total(others).argmax()]))
-    later, route = float(payoffs.legs(second).total[0]), _route(city, second)
-    said += f" The runner-up is {route}, in {later:.0f}"
-    said += ", but it is dearer or has fewer beds free." if round(later) < round(minutes) else "."
-    closest = int(city.drives.patient_to_hospital[patient].argmin())
-    if closest not in (own.hospital[0], second.hospital[0]):
+    closest, route, later = int(city.drives.patient_to_hospital[patient].argmin()), None, None
+    mentioned = [own.hospital[0]]
+    if len(others.patient):
+        others = others._replace(crew=np.full_like(others.crew, own.crew[0]))
+        second = others.of(np.array([payoffs.total(others).argmax()]))
+        later, route = float(payoffs.legs(second).total[0]), _route(city, second)
+        said += f" The runner-up is {route}, in {later:.0f}"
+        is_quicker = round(later) < round(minutes)
+        said += (
+            ", but it is dearer, has fewer beds free or would delay others." if is_quicker else "."
+        )
+        mentioned.append(second.hospital[0])
+    else:
+        said += " No other hospital can admit this patient."
+    if closest not in mentioned:
         said += (
             f" The nearest, {city.hospitals.names[closest]}, {_drawback(closest, patient, stock)}."
         )
@@ -112,25 +117,31 @@ def _drawback(hospital: int, patient: int, stock: Stock) -> str:
         return "is filled by this plan" if stock.at_hospital[hospital] else "has no free bed"
     if not city.hospitals.has_ct[hospital] and not city.patients.has_scan[patient]:
         return "has no scanner"
-    return "has a longer queue, or is dearer"
+    is_critical = city.patients.need[patient] == Need.CRITICAL
+    return "would take longer" + " or cost more" * (not is_critical)
 
 
-def _unplaced(who: str, patient: int, stock: Stock) -> Decision:
+def _unplaced(who: str, patient: int, stock: Stock, is_passed_over: bool) -> Decision:
     city, need = stock.city, Need(stock.city.patients.need[patient])
     if need is Need.HOME:
         limit = counted(round(city.policy.triage.scan_points), "point")
         return Decision(
-            Action.STAY_HOME, f"{who} can stay home. The runner-up, a scan, is for {limit} or more."
+            Action.STAY_HOME, f"{who} can stay home. A scan would be next, from {limit}."
         )
     if not city.patients.agrees[patient]:
-        return Decision(Action.REFUSED, f"{who} {_NEEDS[need]}, but does not agree to go.")
-    if not stock.beds.any():
-        reason = "no free bed"
-    elif not city.patients.has_scan[patient] and not stock.beds_with_a_scan:
+        return Decision(Action.REFUSED, f"{who} {_NEEDS[need]}, but has not agreed to go.")
+    # A bed that went to someone less sick was out of this patient's reach for another reason.
+    had_bed = stock.beds.any() or is_passed_over
+    if had_bed and city.needs_a_crew[patient] and not stock.crews.any():
+        reason = "no free crew"
+    elif had_bed:
         reason = "no scan for the hospitals with free beds"
     else:
-        reason = "no free crew"
-    ahead = " after patients who are as sick or sicker" * bool(stock.at_hospital.any())
+        reason = "no free bed"
+    ahead = " after patients who are as sick or sicker" * bool(
+        stock.at_hospital.any() and not is_passed_over
+    )
+    ahead += ". A less sick patient, who lacks neither crew nor scan, is placed" * is_passed_over
     return Decision(
         Action.WAIT, f"{who} {_NEEDS[need]} and waits: there is {reason}{ahead}.", reason
     )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
 from epivane.arrays import Floats, Ints, Mask
 from epivane.dispatch.city import (
@@ -17,7 +18,7 @@ from epivane.dispatch.city import (
     drives_between,
 )
 from epivane.dispatch.policy import Policy
-from epivane.dispatch.states import assess
+from epivane.dispatch.states import ADULT_AGE, Need, assess
 from epivane.errors import InputError
 from epivane.surveillance.reading.listing import Listing, Names
 from epivane.tables import Table
@@ -33,7 +34,9 @@ _SIGNS = {
     "systolic_bp": (("sbp", "systolic", "systolic_blood_pressure"), 30, 320),
     "temperature": (("temp", "temperature_c", "температура"), 24, 45),
 }
-_ADULT_AGE, _OLDEST = 16, 120
+_HINTS = {"temperature": " °C", "spo2": " percent"}
+_ALERT = ("", "a", "alert", "0")
+_OLDEST = 120
 _LONGEST_DRIVE_MINUTES, _DAY_MINUTES, _PLENTY = 240, 1_440, 1_000_000
 
 
@@ -151,15 +154,13 @@ def _nobody() -> Patients:
 def _patients(listing: Listing, policy: Policy) -> Patients:
     names, points, agrees = _players(listing, "patient", "consent", "agrees")
     age = listing.numbers(listing.require("age", "возраст"), 0, _OLDEST)
-    signs = {
-        name: listing.numbers(listing.require(name, *others), lowest, highest)
-        for name, (others, lowest, highest) in _SIGNS.items()
-    }
-    on_oxygen, confused = (
-        listing.flags(listing.find("on_oxygen")),
-        listing.flags(listing.find("confused")),
-    )
+    signs = {name: _sign(listing, name) for name in _SIGNS}
+    on_oxygen, has_scan = (listing.flags(listing.find(name)) for name in ("on_oxygen", "has_scan"))
+    confused = listing.flags(listing.find("confused"))
+    if column := listing.find("consciousness", "avpu", "acvpu"):
+        confused |= np.array([text.casefold() not in _ALERT for text in listing.texts(column)])
     score, need = assess(signs, age, on_oxygen, confused, policy.triage)
+    need[has_scan & (need == Need.SCAN)] = Need.BED
     usual = np.where(
         listing.flags(listing.find("panic")), policy.states.panicking_patient, policy.states.patient
     )
@@ -172,7 +173,7 @@ def _patients(listing: Listing, policy: Policy) -> Patients:
         need,
         age,
         mental=np.where(np.isnan(mental), usual, mental),
-        has_scan=listing.flags(listing.find("has_scan")),
+        has_scan=has_scan,
         waited=_or(listing.numbers(listing.find("waited_minutes"), 0), 0),
         crew=np.full(len(names), NONE),
         unmeasured=np.isnan(list(signs.values())).sum(axis=0),
@@ -184,17 +185,31 @@ def _patients(listing: Listing, policy: Policy) -> Patients:
     for chosen, seen, done in (
         (patients.unmeasured > 0, "A vital sign is missing for {}.", missing),
         (np.isnan(age), "The age is missing for {}.", "It counts as 1 point."),
-        (age < _ADULT_AGE, "NEWS2 is for adults, not for {}.", "A clinician must judge a child."),
+        (
+            age < ADULT_AGE,
+            "NEWS2 is for adults, not for {}.",
+            "A child is sent to a hospital, whatever the points.",
+        ),
     ):
         if chosen.any():
             listing.notes.assumed(seen.format(_named(patients, chosen)), done)
     return patients
 
 
+def _sign(listing: Listing, name: str) -> Floats:
+    others, lowest, highest = _SIGNS[name]
+    column = listing.require(name, *others)
+    if name == "spo2" and (frame := listing.table.frame)[column].dtype == pl.String:
+        bare = frame[column].str.strip_chars_end("% ")
+        listing.table = replace(listing.table, frame=frame.with_columns(bare))
+    hint = f"{_HINTS.get(name, '')}, or leave it empty if it was not measured"
+    return listing.numbers(column, lowest, highest, hint=hint)
+
+
 def _crews_with(
     of_patients: Listing, patients: Patients, of_crews: Listing, crews: Players
 ) -> Ints:
-    """Either table may say who is already with whom."""
+    """Either table may say who is already with whom. One whose patient stays home is free."""
     crew, twice = np.full(len(patients), NONE), "is already with another; name each once"
     if column := of_patients.find("crew"):
         crew = of_patients.positions(column, _names(crews, of_crews), required=False)
@@ -207,7 +222,7 @@ def _crews_with(
         )
         of_crews.refuse(_repeats(patient) | differs, column, twice)
         crew[patient[is_named]] = rows[is_named]
-    return crew
+    return np.where(patients.agrees & (patients.need > Need.HOME), crew, NONE)
 
 
 def _repeats(positions: Ints) -> Mask:

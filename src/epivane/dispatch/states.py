@@ -16,6 +16,9 @@ NEWS2 = {
     "systolic_bp": ((90, 100, 110, 219), (3, 2, 1, 0, 3)),
     "temperature": ((35, 36, 38, 39), (3, 1, 0, 1, 2)),
 }
+ADULT_AGE = 16
+"""NEWS2 does not hold below this, so a child is always taken to a hospital."""
+_HIGH_FEVER = 40
 _RED, _OXYGEN_POINTS, _OLD_AGES = 3, 2, (65, 80)
 # The physical state falls by a factor of e over this many points, so that 7 points is "bad".
 _POINTS_SCALE = 5.0
@@ -46,10 +49,11 @@ def assess(
     points += _OXYGEN_POINTS * on_oxygen + _RED * confused
     points += np.where(np.isnan(age), 1, np.searchsorted(_OLD_AGES, age, side="right"))
     is_red = ((scored == _RED) & ~missing).any(axis=0) | confused
+    is_unsafe_at_home = missing.any(axis=0) | on_oxygen | (signs["temperature"] >= _HIGH_FEVER)
     conditions = [
         points >= triage.critical_points,
-        (points >= triage.bed_points) | is_red,
-        (points >= triage.scan_points) | missing.any(axis=0),
+        (points >= triage.bed_points) | is_red | (age < ADULT_AGE),
+        (points >= triage.scan_points) | is_unsafe_at_home,
     ]
     return points, np.select(conditions, [Need.CRITICAL, Need.BED, Need.SCAN], Need.HOME)
 

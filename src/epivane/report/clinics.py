@@ -53,9 +53,15 @@ def _amount(value: float) -> str:
     return formats.estimate(value, 3 if value >= 100 else 2)
 
 
+def _percent(share: float) -> str:
+    return f"{share:,.0%}"
+
+
 def _sentences(risk: Risk) -> list[str]:
     total, low, high = risk.infections().sum(axis=1)
-    share, share_low, share_high = map(formats.percent, risk.share())
+    share, share_low, share_high = map(_percent, risk.share())
+    if not total:
+        return ["With no cases, or no waiting, there are no infections in clinics."]
     when = ""
     if (dates := risk.infection_dates) is not None:
         first, last = map(to_date, dates[risk.week][[0, -1]])
@@ -67,8 +73,12 @@ def _sentences(risk: Risk) -> list[str]:
         "the chance of infection is a guess.",
         *(finding.seen for finding in risk.excesses),
     ]
-    if not total:
-        return sentences
+    if risk.share()[0] > 1:
+        sentences[:3] = [
+            f"The formula does not hold here: it gives {_amount(total)} infections a day in "
+            f"clinics{when}, {share} of the city’s cases.",
+            "Read that as ‘very many’, and check the wait and the chance of infection.",
+        ]
     if abs((factor := total / risk.with_equal_clinics) - 1) >= 0.005:
         sentences.append(
             f"Equal clinics would give {_amount(risk.with_equal_clinics)}; their differences "
@@ -99,7 +109,7 @@ def _what_ifs(risk: Risk) -> Section:
             "name": opening(case.name),
             "change": case.change,
             "infections": list(map(_amount, risk.infections(case).sum(axis=1))),
-            "share": list(map(formats.percent, risk.share(case))),
+            "share": list(map(_percent, risk.share(case))),
             "bar": min(risk.share(case)[0], 1),
             "wait": formats.count(np.floor(risk.longest_wait(case)[0])),
         }
@@ -130,7 +140,9 @@ def _by_day(risk: Risk, dates: Dates) -> Plot:
         mark("Infections in clinics", "line", "accent", days, value),
     ]
     sentence = f"Each day’s cases cause infections in clinics {counted(int(lag), 'day')} later."
-    return Plot("by-day", "A day", Drawing(sentence, marks), x=to_date(dates[0]))
+    return Plot(
+        "by-day", "Infections and cases a day", Drawing(sentence, marks), x=to_date(dates[0])
+    )
 
 
 def _table(risk: Risk) -> Markup:

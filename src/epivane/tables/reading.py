@@ -114,12 +114,19 @@ def read_side_table(source: TableSource, encoding: str | None, sheet: str | None
 
     Of a workbook, `sheet` is read if there is one of that name.
     """
-    is_path = isinstance(source, str | os.PathLike)
-    if sheet and is_path and str(source).lower().endswith(_WORKBOOK_ENDINGS):
-        with suppress(InputError):
-            return read_table(source, sheet=sheet)
+    if sheet and (table := read_sheet(source, sheet)):
+        return table
     if encoding is not None:
         with suppress(InputError):
             if not (table := read_table(source)).guessed_encoding:
                 return table
     return read_table(source, encoding=encoding)
+
+
+def read_sheet(source: TableSource, name: str) -> Table | None:
+    """None unless the source is a workbook with that sheet, in which a space may stand for _."""
+    if isinstance(source, str | os.PathLike) and str(source).lower().endswith(_WORKBOOK_ENDINGS):
+        for spelling in dict.fromkeys([name, name.replace("_", " "), name.replace("_", "-")]):
+            with suppress(InputError):
+                return read_table(source, sheet=spelling)
+    return None

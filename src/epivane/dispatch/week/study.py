@@ -64,6 +64,11 @@ class Study:
             raise InputError(
                 "A week needs crews; give --crews with at least one that is available."
             )
+        hospitals, centres = self.city.hospitals, self.city.centres
+        if not (hospitals.has_ct & hospitals.agrees).any() and not centres.open_room.any():
+            raise InputError(
+                "No open hospital has a scanner, so none can admit; give --ct-centres."
+            )
         if len(self.city.patients) and not self.city.wants_a_place.any():
             raise InputError("No patient of --patients needs a crew; add some, or leave it out.")
 

@@ -109,7 +109,7 @@ def _map(
     city, plan = dispatch.city, dispatch.solution.plan
     sent = np.bincount(plan.hospital, minlength=len(hospitals))
     scanned = np.bincount(plan.centre[plan.centre != NONE], minlength=len(centres))
-    colours = {Action.WAIT: "rise", Action.STAY_HOME: "faint", Action.REFUSED: "faint"}
+    colours = {Action.WAIT: "simulated", Action.STAY_HOME: "faint", Action.REFUSED: "faint"}
     spots = [
         Spot(
             name,
@@ -141,7 +141,7 @@ def _map(
         "CT centre": "earlier",
         "Critical": "up",
         "Other patient": "ink",
-        "Waiting": "rise",
+        "Waiting": "simulated",
         "Stays home": "faint",
     }
     return point_map_section(

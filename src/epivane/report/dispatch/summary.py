@@ -23,10 +23,11 @@ def dispatch_sentences(dispatch: Dispatch) -> list[str]:
         int(city.wants_a_place.sum()),
     )
     placed, is_critical = int(np.isfinite(minutes).sum()), city.patients.need == Need.CRITICAL
+    agreeing = " and agrees to go" * (Action.REFUSED in actions)
     if not wanting:
         lead = "No patient is to be taken to a hospital."
     elif placed == wanting:
-        lead = f"Everyone who needs a place gets one: {counted(placed, 'patient')}."
+        lead = f"Everyone who needs a place{agreeing} gets one: {counted(placed, 'patient')}."
     else:
         lead = (
             f"{wanting - placed:,} of {counted(wanting, 'patient')} in need of a place must wait."
@@ -35,7 +36,7 @@ def dispatch_sentences(dispatch: Dispatch) -> list[str]:
     if critical := int((is_critical & city.wants_a_place).sum()):
         sentences.append(_critical(dispatch, critical))
     if placed:
-        via = f", and {actions[Action.CT_THEN_HOSPITAL]:,} go by way of a CT centre" * (
+        via = f", {actions[Action.CT_THEN_HOSPITAL]:,} of them by way of a CT centre" * (
             Action.CT_THEN_HOSPITAL in actions
         )
         sentences.append(
@@ -67,7 +68,7 @@ def _critical(dispatch: Dispatch, count: int) -> str:
     if not placed:
         return f"{said}."
     rival = (
-        f"{placed_by_nearest:,} would"
+        f"{placed_by_nearest:,} would get one"
         if placed_by_nearest < placed
         else f"it would be {np.nanmean(theirs):.0f}"
     )

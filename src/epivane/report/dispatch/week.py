@@ -92,7 +92,7 @@ def _sentences(study: Study, figures: _Figures) -> list[str]:
     def compared(measure: str, who: str) -> str:
         ours, theirs = figures[EXACT, measure], figures[NEAREST, measure]["mean"]
         if ours["over_nearest_lower_95"] is None:
-            return f"In the simulation too few {who} got a bed to compare the policies."
+            return f"In the simulation there are too few {who} in beds to compare the policies."
         said = (
             f"{who} reach a bed in {ours['mean']:,.0f} minutes by the exact plan, and in "
             f"{theirs:,.0f} by nearest hospital"
@@ -148,7 +148,7 @@ def _plot(replications: pl.DataFrame, measure: str) -> Plot:
     marks = [
         mark(
             opening(own["policy"][0]),
-            "line",
+            "point",
             colour,
             own["replication"].to_numpy(),
             own[measure].cast(pl.Float64).fill_null(np.nan).to_numpy(),
@@ -159,6 +159,6 @@ def _plot(replications: pl.DataFrame, measure: str) -> Plot:
         measure,
         _MEASURES[measure],
         Drawing("", marks[::-1] if replications[measure].count() else []),
-        x="Simulated week",
+        x="Simulated week, by number",
         low=True,
     )

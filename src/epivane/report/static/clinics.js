@@ -6,7 +6,7 @@
   const rows = [...document.querySelectorAll("#what-ifs tbody tr")];
   const cases = epivane.data("what-if");
   const amount = (value) => epivane.count(Number(value.toPrecision(value < 100 ? 2 : 3)));
-  const percent = (share) => `${Number((100 * share).toPrecision(2)).toLocaleString("en", { maximumFractionDigits: 0, roundingMode: "halfEven" })}%`;
+  const percent = (share) => share.toLocaleString("en", { style: "percent" });
 
   function show() {
     let isTooMany = false;

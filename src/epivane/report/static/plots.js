@@ -44,7 +44,7 @@
       x.map((at, index) => ({ at: across(at), value: shown(values[index]), upper: uppers?.[index], label: labels?.[index], key: `${mark} ${index}` })),
     );
     const places = [...new Set(rows.flat().map((row) => row.at))].sort((a, b) => a - b);
-    const numbers = { type: "quantitative", scale: { zero: false, nice: false, padding: 8 }, axis: { title: xTitle, titleFontWeight: 400, tickCount: 6 } };
+    const numbers = { type: "quantitative", scale: { zero: false, nice: false, padding: 8 }, axis: { title: xTitle, titleFontWeight: 400, tickCount: 6, tickMinStep: 1 } };
     const x = { field: "at", ...(zero == null ? numbers : epivane.timeAxis(places[0], places.at(-1))) };
     x.axis.labelBound = true;
     const y = { field: "value", ...valueAxis(rows, options) };

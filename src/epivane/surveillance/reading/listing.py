@@ -154,6 +154,7 @@ class Listing:
         *,
         counts: bool = False,
         required: bool = False,
+        hint: str = "",
     ) -> Floats:
         """NaN for an empty cell, and all through for no column. In `counts`, 1,234 is 1234."""
         if column is None:
@@ -164,7 +165,7 @@ class Listing:
         values = numbers.values
         allowed = f"{lowest:g} or more" if highest == math.inf else f"{lowest:g} to {highest:g}"
         outside = (values < lowest) | (values > highest)
-        self.refuse(outside, column, f"is impossible; correct it to {allowed}")
+        self.refuse(outside, column, f"is impossible; correct it to {allowed}{hint}")
         self.refuse(np.isnan(values) & required, column, "needs a number")
         return values
 
@@ -228,7 +229,7 @@ class Listing:
         """A misspelt optional column must not pass unseen."""
         if self.unused:
             seen = f"{self.table.name} also has {listed(list(map(quoted, self.unused)))}."
-            self.notes.left_out(seen, "No column of such a name is used.")
+            self.notes.left_out(seen, "Such a column is not used in this run.")
 
     def source(self) -> Source:
         """Call it last."""
