@@ -47,6 +47,7 @@ def test_the_contract_and_the_score(command):
     "texts",
     [
         {"ct_centres": None},
+        {"hospitals": HOSPITALS.replace("5,no", "0,no") + "Total,,,5,\n"},
         {"ct_centres": "centre,lat,lon,accepting\nScan,50.02,10.0,0.5\n"},
         {
             "hospitals": (

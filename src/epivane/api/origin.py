@@ -10,6 +10,7 @@ import polars as pl
 from epivane.api.read import read_options, several
 from epivane.api.result import Result, run_json
 from epivane.errors import InputError, check_range
+from epivane.estimate import Estimate
 from epivane.origin import nine_cities
 from epivane.origin.frames import errors_frame, origin_frame, trials_frame
 from epivane.origin.least_error import RIVALS, LeastError, Unpublished
@@ -41,7 +42,7 @@ class OriginResult(Result):
         if not isinstance(fit := self._origin.fit, Posterior):
             return {}
         return {
-            name: tuple(float(f"{v:.3g}") for v in np.quantile(values, (0.5, 0.05, 0.95)))  # type: ignore[misc]
+            name: Estimate(*(float(f"{v:.3g}") for v in np.quantile(values, (0.5, 0.05, 0.95))))
             for name, values in vars(fit.draws).items()
             if name != "start_day"
         }

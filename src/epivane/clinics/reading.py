@@ -11,7 +11,6 @@ from epivane.errors import InputError
 from epivane.surveillance.findings import Finding
 from epivane.surveillance.panel import Source
 from epivane.surveillance.reading.listing import Listing
-from epivane.surveillance.reading.vocabulary import TOTAL_LABEL
 from epivane.tables import Table
 from epivane.tables.table import quoted
 
@@ -47,11 +46,6 @@ def read_clinics(table: Table, assumed: Assumptions, simulated: bool = False) ->
     if len(listing) > _MOST_CLINICS:
         raise InputError(f"{table.name} has over {_MOST_CLINICS:,} rows; give one city's clinics.")
     key = listing.require("clinic", "clinic_name", "name", "clinic_id", "id", "поликлиника")
-    is_total = np.array(list(map(TOTAL_LABEL.make_up, listing.texts(key))))
-    if is_total.any() and not is_total.all():
-        seen = f"{table.place(int(is_total.argmax()))} is a total, not a clinic."
-        listing.notes.left_out(seen, "It is left out.")
-        listing.table = table.filter(~is_total)
     names = listing.distinct_names(key)
     doctors = listing.numbers(
         listing.require("doctors", "physicians", "gps", "врачи", "врачей"), 0, required=True

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epivane.arrays import Floats, Ints, Mask
 from epivane.dispatch.policy import Policy, Times
@@ -23,8 +24,7 @@ AGREES = 0.5
 class Players:
     """Every field has an entry for each player."""
 
-    names: Ints
-    """Of text; an array, so that players are picked alike in every field."""
+    names: NDArray[Any]
     points: Floats
     """Latitude and longitude."""
     agrees: Mask

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from epivane.arrays import Floats, Ints, Mask
 from epivane.dispatch.city import (
@@ -73,7 +74,7 @@ def read_city(tables: Mapping[str, Table], policy: Policy, simulated: bool = Fal
     return City(patients, crews, hospitals, centres, drives, policy, sources, findings)
 
 
-def _players(listing: Listing, kind: str, *agreeing: str) -> tuple[Ints, Floats, Mask]:
+def _players(listing: Listing, kind: str, *agreeing: str) -> tuple[NDArray[np.str_], Floats, Mask]:
     key = listing.require(kind, f"{kind}_id", f"{kind}_name", f"ct_{kind}", "center", "name", "id")
     names = np.array(listing.distinct_names(key))
     lat = listing.numbers(listing.require("lat", "latitude"), -90, 90, required=True)

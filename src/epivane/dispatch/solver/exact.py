@@ -43,7 +43,7 @@ class Solution:
 
 
 def solve(city: City, seconds: float = np.inf, *, with_split: bool = True) -> Solution:
-    """Without the split, a plan that is near enough at first sight is not priced further."""
+    """The rounds of a simulation need no split, and a small game is quicker without one."""
     deadline, stock, parts = time.monotonic() + seconds, Stock.whole(city), []
     payoffs = Payoffs(city)
     is_critical = city.patients.need == Need.CRITICAL
@@ -96,7 +96,7 @@ class _Search:
 
     def run(self, with_split: bool) -> Solution:
         count = len(self.slots.quotas.patients)
-        # A small game is solved to the end, which gives the very best plan and its least core.
+        # A small game is solved to the end, which gives the best prices for its split.
         exhaust = with_split and count <= _FEW_PATIENTS
         if count == 1 and not with_split:
             self.bound = self.payoff
@@ -120,10 +120,8 @@ class _Search:
         if len(plan.patient) == len(slots.quotas.patients) > _FEW_PATIENTS:
             city = with_crews_settled(payoffs, plan)
             stock = replace(self.stock, city=city)
-            start, apart = (
-                plan._replace(crew=np.full_like(plan.crew, NONE)),
-                Slots(slots.quotas, stock),
-            )
+            start = plan._replace(crew=np.full_like(plan.crew, NONE))
+            apart = Slots(slots.quotas, stock)
             routes = _Search(Payoffs(city), apart, stock, start, self.deadline, GAP / 3)
             routes._improve(routes._priced(prices)[0], exhaust=False)
             crew_of = np.full(len(city.patients), NONE)

@@ -127,6 +127,12 @@ class Listing:
         return [labels[code] for code in codes]
 
     def distinct_names(self, column: str) -> list[str]:
+        """Call it first: it drops a last row that is a total, or the end of a pasted block."""
+        last = self.texts(column)[-1]
+        if len(self) > 1 and (TOTAL_LABEL.make_up(last) or last == "```"):
+            seen = f"{self.table.place(len(self) - 1)} is {quoted(last)}, which names nothing."
+            self.notes.left_out(seen, "The row is left out.")
+            self.table = self.table.filter(np.arange(len(self)) < len(self) - 1)
         codes, names = self.table.labels(column)[1], self.texts(column)
         self.refuse(np.array([not name for name in names]), column, "needs a name")
         repeated = np.ones(len(codes), dtype=bool)
