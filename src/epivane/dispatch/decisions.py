@@ -14,7 +14,7 @@ from epivane.dispatch.states import ADULT_AGE, Need, labels
 from epivane.dispatch.stock import Stock
 from epivane.wording import counted
 
-POLICIES = EXACT, BEST_FIRST, NEAREST = ("exact", "best-first", "nearest")
+EXACT, BEST_FIRST, NEAREST = ("exact", "best-first", "nearest")
 _NEEDS = {Need.SCAN: "needs a scan", Need.BED: "needs a bed", Need.CRITICAL: "is critical"}
 
 
@@ -138,7 +138,7 @@ def _unplaced(who: str, patient: int, stock: Stock, is_passed_over: bool) -> Dec
         reason = "no scan for the hospitals with free beds"
     else:
         reason = "no free bed"
-    ahead = " after patients who are as sick or sicker" * bool(
+    ahead = ", after patients who are as sick or sicker" * bool(
         stock.at_hospital.any() and not is_passed_over
     )
     ahead += ". A less sick patient, who lacks neither crew nor scan, is placed" * is_passed_over
