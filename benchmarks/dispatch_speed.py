@@ -79,7 +79,7 @@ def timed(work: Callable[[], object]) -> tuple[float, object]:
 
 def main() -> None:
     parser = script_parser(__doc__)
-    parser.add_argument("--cities", type=positive, default=5, metavar="N", help="(default: 5)")
+    parser.add_argument("--cities", type=positive, default=9, metavar="N", help="(default: 9)")
     count = parser.parse_args().cities
     with one_thread():
         runs = [timed(partial(solve, city_of(1, seed))) for seed in range(count)]
@@ -99,7 +99,7 @@ def main() -> None:
         slowest, gap = max(seconds for seconds, _ in runs), max(found.gap for _, found in runs)
         print(f"The slowest city took {slowest:.2f} s, and the largest gap was {gap:.3%}.\n")
         rows = []
-        for scale, limit in ((1, 0.1), (2, 300), (5, 300), (10, 10), (10, 300)):
+        for scale, limit in ((1, 0.1), (2, 150), (5, 150), (10, 20), (10, 150)):
             progress(f"{scale} times")
             seconds, found = timed(partial(solve, city_of(scale, 0), limit))
             rows.append(

@@ -124,6 +124,14 @@ class Payoffs:
         """The part that depends on the whole time alone. It falls as that grows."""
         return self._patient(patient, minutes) + self._crew(patient, minutes)
 
+    def least_loss_a_minute(self, patient: Ints) -> Floats:
+        """`of_time` falls at least this fast, by the patient's own time alone."""
+        policy = self.city.policy
+        urgency = (
+            1 / self.city.patients.physical[patient] if self.by_urgency else np.ones(len(patient))
+        )
+        return urgency * (policy.weights.patient_time / policy.times.reference_minutes)
+
     def of_sites(self, own: Coalitions, legs: Legs) -> Floats:
         """The rest, which does not depend on the crew."""
         sites = self._centre(own, legs) + self._hospital(own, legs)

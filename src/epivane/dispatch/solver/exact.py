@@ -18,10 +18,12 @@ from epivane.dispatch.stock import Stock
 
 GAP = 1e-3
 """The search ends when no plan can be better by more than this share."""
-_NEW_FOR_EACH, _SPARE_FOR_EACH = 3, 20
+_NEW_FOR_EACH, _SPARE_FOR_EACH = 5, 20
 # With no more coalitions than this, all are listed and the plan is the very best.
 _FEW = 30_000
 _FEW_PATIENTS = 30
+# Of the gap, when routes are planned apart from crews.
+_ROUTES_SHARE = 0.5
 _ROUNDING = 1e-7
 
 
@@ -104,7 +106,7 @@ class _Search:
             found = self._priced(self.prices)[0]
             if not exhaust and not self._is_near and (self.plan.crew != NONE).any():
                 self._crews_and_routes_apart()
-                found = self._priced(self.prices)[0]
+                found = found if self._is_near else self._priced(self.prices)[0]
             if exhaust or not self._is_near:
                 self._improve(found, exhaust)
         timed_out = self._seconds <= 0 and not self._is_near
@@ -122,7 +124,7 @@ class _Search:
             stock = replace(self.stock, city=city)
             start = plan._replace(crew=np.full_like(plan.crew, NONE))
             apart = Slots(slots.quotas, stock)
-            routes = _Search(Payoffs(city), apart, stock, start, self.deadline, GAP / 3)
+            routes = _Search(Payoffs(city), apart, stock, start, self.deadline, GAP * _ROUTES_SHARE)
             routes._improve(routes._priced(prices)[0], exhaust=False)
             crew_of = np.full(len(city.patients), NONE)
             crew_of[plan.patient] = plan.crew

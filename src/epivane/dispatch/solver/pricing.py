@@ -13,7 +13,9 @@ from epivane.dispatch.solver.slots import Slots
 from epivane.dispatch.states import Need
 
 # Patients x routes at one time.
-_BLOCK_CELLS = 400_000
+_BLOCK_CELLS = 100_000
+# All of it would prune most, but leave too few near-best coalitions for the search to use.
+_SLOPE_USED = 0.75
 
 
 def best_coalitions(
@@ -103,13 +105,16 @@ def _combined(
     drives, is_direct = city.drives, ways.centre == NONE
     first_drives = np.c_[drives.patient_to_centre[patients], drives.patient_to_hospital[patients]]
     stop = np.where(is_direct, len(city.centres) + ways.hospital, ways.centre)
-    way, way_minutes, way_worth = _front(first_drives[:, stop] + minutes, worth)
+    a_minute = _SLOPE_USED * payoffs.least_loss_a_minute(patients)[:, None]
+    way, way_minutes, way_worth = _front(first_drives[:, stop] + minutes, worth, a_minute)
     crew = np.full((len(patients), 1), NONE)
     crew_minutes: Floats = np.zeros((len(patients), 1))
     crew_worth = np.zeros_like(crew_minutes)
     if len(slots.crews) and (is_fetched := city.needs_a_crew[patients, None]).any():
         approach = drives.crew_to_patient.T[patients][:, slots.crews]
-        crew, crew_minutes, crew_worth = _front(approach, -prices[slots.first_crew + slots.crews])
+        crew, crew_minutes, crew_worth = _front(
+            approach, -prices[slots.first_crew + slots.crews], a_minute
+        )
         crew, crew_minutes = (
             np.where(is_fetched, slots.crews[crew], NONE),
             crew_minutes * is_fetched,
@@ -133,13 +138,18 @@ def _combined(
     return best.of(np.flatnonzero(np.isfinite(gain))), gain[np.isfinite(gain)]
 
 
-def _front(minutes: Floats, worth: Floats) -> tuple[Ints, Floats, Floats]:
-    """For each row, the columns that no quicker one matches in worth. The padding is worth -inf."""
-    order = np.argsort(minutes, axis=1)
-    ordered = worth[order]
-    is_kept = np.ones(order.shape, dtype=bool)
+def _front(minutes: Floats, worth: Floats, a_minute: Floats) -> tuple[Ints, Floats, Floats]:
+    """For each row, the columns that no quicker one matches in worth, less `a_minute` for each.
+
+    Rows are padded with columns that are worth -inf.
+    """
+    rows, net = np.arange(len(minutes))[:, None], worth - a_minute * minutes
+    # Only what is quicker than the best can be of use, and that is far less to sort.
+    width = int((minutes <= minutes[rows, net.argmax(axis=1)[:, None]]).sum(axis=1).max())
+    order = np.argpartition(minutes, width - 1, axis=1)[:, :width]
+    order = order[rows, np.argsort(minutes[rows, order], axis=1)]
+    ordered, is_kept = net[rows, order], np.ones(order.shape, dtype=bool)
     is_kept[:, 1:] = ordered[:, 1:] > np.maximum.accumulate(ordered, axis=1)[:, :-1] + 1e-12
-    rows, picked = np.arange(len(order))[:, None], np.argsort(~is_kept, axis=1, kind="stable")
-    picked = picked[:, : is_kept.sum(axis=1).max()]
+    picked = np.argsort(~is_kept, axis=1, kind="stable")[:, : is_kept.sum(axis=1).max()]
     columns = order[rows, picked]
     return columns, minutes[rows, columns], np.where(is_kept[rows, picked], worth[columns], -np.inf)

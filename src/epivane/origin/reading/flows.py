@@ -68,7 +68,7 @@ def _end(listing: Listing, spellings: tuple[str, ...], names: Names) -> str:
     if column := listing.find(*spellings):
         return column
     alike = [c for c in listing.unused if set(vocabulary.words(c)) & set(spellings)]
-    for column in (*alike, *listing.unused):
+    for column in (c for c in (*alike, *listing.unused) if c.casefold() not in ENDS):
         labels = listing.table.labels(column)[0]
         if sum(names.position(label) >= 0 for label in labels) > len(labels) / 2:
             listing.use(column)
