@@ -106,3 +106,10 @@ def median_of_known(values: Floats, axis: int) -> Floats:
     ordered = np.sort(np.moveaxis(values, axis, -1), axis=-1)
     known = np.isfinite(ordered).sum(axis=-1, keepdims=True)
     return (take(ordered, (known - 1) // 2) + take(ordered, known // 2))[..., 0] / 2
+
+
+def repeated(values: Ints) -> Mask:
+    """Where a value has occurred before."""
+    is_repeat = np.ones(len(values), dtype=bool)
+    is_repeat[np.unique(values, return_index=True)[1]] = False
+    return is_repeat

@@ -56,6 +56,10 @@ class Patients(Players):
     def physical(self) -> Floats:
         return physical_state(self.score)
 
+    @property
+    def want_a_place(self) -> Mask:
+        return self.agrees & (self.need > Need.HOME)
+
 
 @dataclass(frozen=True, eq=False)
 class Sites(Players):
@@ -101,8 +105,7 @@ class City:
 
     @cached_property
     def wants_a_place(self) -> Mask:
-        patients = self.patients
-        return patients.agrees & (patients.need > Need.HOME)
+        return self.patients.want_a_place
 
     @cached_property
     def needs_a_crew(self) -> Mask:

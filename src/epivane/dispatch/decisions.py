@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from epivane.arrays import Floats
+from epivane.arrays import Floats, Ints
 from epivane.dispatch.city import NONE, City
 from epivane.dispatch.payoffs import Coalitions, Payoffs
 from epivane.dispatch.rivals import best_first, nearest
@@ -50,6 +50,13 @@ class Dispatch:
         plan, minutes = self.plans[policy], np.full(len(self.city.patients), np.nan)
         minutes[plan.patient] = Payoffs(self.city).legs(plan).total
         return minutes
+
+    @property
+    def crews(self) -> Ints:
+        """For each patient, the crew that is with her or is sent to her, or NONE."""
+        plan, crews = self.solution.plan, self.city.patients.crew.copy()
+        crews[plan.patient] = np.maximum(plan.crew, crews[plan.patient])
+        return crews
 
 
 def plan_dispatch(city: City, seconds: float) -> Dispatch:

@@ -15,9 +15,12 @@ def plan_frame(dispatch: Dispatch) -> pl.DataFrame:
     city, plan, minutes = dispatch.city, dispatch.solution.plan, dispatch.minutes()
     patients = city.patients
 
-    def named(players: Players | None, planned: Ints, otherwise: Ints | int = NONE) -> pl.Series:
-        rows = np.broadcast_to(otherwise, len(patients)).copy()
-        rows[plan.patient] = np.maximum(planned, rows[plan.patient])
+    def by_patient(planned: Ints) -> Ints:
+        rows = np.full(len(patients), NONE)
+        rows[plan.patient] = planned
+        return rows
+
+    def named(players: Players | None, rows: Ints) -> pl.Series:
         names = [
             None if players is None or row == NONE else str(players.names[row]) for row in rows
         ]
@@ -30,10 +33,10 @@ def plan_frame(dispatch: Dispatch) -> pl.DataFrame:
         {
             "patient": patients.names,
             "action": [decision.action.value for decision in dispatch.decisions],
-            "ct_centre": named(city.centres, plan.centre),
-            "hospital": named(city.hospitals, plan.hospital),
+            "ct_centre": named(city.centres, by_patient(plan.centre)),
+            "hospital": named(city.hospitals, by_patient(plan.hospital)),
             "minutes": _rounded(minutes, 1),
-            "crew": named(city.crews, plan.crew, patients.crew),
+            "crew": named(city.crews, dispatch.crews),
             "need": [Need(need).name.lower() for need in patients.need],
             "points": patients.score,
             "missing_signs": patients.unmeasured,

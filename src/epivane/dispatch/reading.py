@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from epivane.arrays import Floats, Ints, Mask
+from epivane.arrays import Floats, Ints, Mask, repeated
 from epivane.dispatch.city import (
     AGREES,
     NONE,
@@ -88,7 +88,7 @@ def _players(listing: Listing, kind: str, *agreeing: str) -> tuple[NDArray[np.st
     return names, np.c_[lat, lon], agrees
 
 
-def _or(values: Floats, default: float) -> Floats:
+def _or(values: Floats, default: Floats | float) -> Floats:
     return np.where(np.isnan(values), default, values)
 
 
@@ -173,7 +173,7 @@ def _patients(listing: Listing, policy: Policy) -> Patients:
         score,
         need,
         age,
-        mental=np.where(np.isnan(mental), usual, mental),
+        mental=_or(mental, usual),
         has_scan=has_scan,
         waited=_or(listing.numbers(listing.find("waited_minutes"), 0), 0),
         crew=np.full(len(names), NONE),
@@ -223,13 +223,11 @@ def _crews_with(
         )
         of_crews.refuse(_repeats(patient) | differs, column, twice)
         crew[patient[is_named]] = rows[is_named]
-    return np.where(patients.agrees & (patients.need > Need.HOME), crew, NONE)
+    return np.where(patients.want_a_place, crew, NONE)
 
 
 def _repeats(positions: Ints) -> Mask:
-    repeated = positions != NONE
-    repeated[np.unique(positions, return_index=True)[1]] = False
-    return np.asarray(repeated)
+    return repeated(positions) & np.not_equal(positions, NONE)
 
 
 def _names(players: Players, listing: Listing) -> Names:

@@ -70,9 +70,7 @@ def _mentions(players: Players, kind: str) -> list[Mention]:
 
 def _plan(dispatch: Dispatch, names: list[Mention], shown: list[int]) -> Markup:
     patients, minutes, crews = dispatch.city.patients, dispatch.minutes(), dispatch.city.crews
-    crew = patients.crew.copy()
-    plan = dispatch.solution.plan
-    crew[plan.patient] = np.maximum(plan.crew, crew[plan.patient])
+    crew = dispatch.crews
     rows = [
         Row(
             [

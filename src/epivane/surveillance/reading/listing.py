@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from epivane.arrays import Dates, Floats, Ints, Mask
+from epivane.arrays import Dates, Floats, Ints, Mask, repeated
 from epivane.errors import InputError
 from epivane.surveillance.panel import Source
 from epivane.surveillance.reading.notes import Notes
@@ -135,9 +135,7 @@ class Listing:
             self.table = self.table.filter(np.arange(len(self)) < len(self) - 1)
         codes, names = self.table.labels(column)[1], self.texts(column)
         self.refuse(np.array([not name for name in names]), column, "needs a name")
-        repeated = np.ones(len(codes), dtype=bool)
-        repeated[np.unique(codes, return_index=True)[1]] = False
-        self.refuse(repeated, column, "is listed a second time; keep one row, or rename it")
+        self.refuse(repeated(codes), column, "is listed a second time; keep one row, or rename it")
         return names
 
     def positions(self, column: str, names: Names, *, required: bool = True) -> Ints:
