@@ -115,7 +115,9 @@ class _Problem:
         excess = self.excess(sources, state)
         reports = reporting(excess, self.spread, leads.reached, leads.watched)
         gap = (excess[own] - _STAND_IN_MEAN) / _STAND_IN_SPREAD
-        stand_in = (-(gap**2) / 2, -gap / _STAND_IN_SPREAD, _STAND_IN_SPREAD**-2)
+        stand_in = Term(
+            -(gap**2) / 2, -gap / _STAND_IN_SPREAD, np.full_like(gap, _STAND_IN_SPREAD**-2)
+        )
         for of_luck, of_reports, value in zip(luck, reports, stand_in, strict=True):
             of_luck[own], of_reports[own] = 0, value
         shares[own], expected[own] = 0, state.leads[own]
