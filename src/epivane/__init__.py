@@ -11,6 +11,7 @@ from epivane.errors import InputError
 if TYPE_CHECKING:
     from epivane.api.backtest import BacktestResult, backtest
     from epivane.api.clinics import ClinicsResult, clinic_infections
+    from epivane.api.coughs import CoughsResult, count_coughs
     from epivane.api.dispatch import (
         DispatchResult,
         DispatchSimulationResult,
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from epivane.api.explore import ExploreResult, explore
     from epivane.api.forecast import ForecastResult, forecast
     from epivane.api.hubverse import HubSubmission, submission
+    from epivane.api.masks import MasksResult, count_masks
     from epivane.api.origin import OriginResult, find_origin
     from epivane.api.read import read
     from epivane.api.score import ScoreResult, score
@@ -30,12 +32,14 @@ if TYPE_CHECKING:
 __all__ = [
     "BacktestResult",
     "ClinicsResult",
+    "CoughsResult",
     "DispatchResult",
     "DispatchSimulationResult",
     "ExploreResult",
     "ForecastResult",
     "HubSubmission",
     "InputError",
+    "MasksResult",
     "OriginResult",
     "Panel",
     "ScoreResult",
@@ -43,6 +47,8 @@ __all__ = [
     "SituationResult",
     "backtest",
     "clinic_infections",
+    "count_coughs",
+    "count_masks",
     "explore",
     "find_origin",
     "forecast",
@@ -59,11 +65,13 @@ __all__ = [
 _HOMES = {
     "BacktestResult": "epivane.api.backtest",
     "ClinicsResult": "epivane.api.clinics",
+    "CoughsResult": "epivane.api.coughs",
     "DispatchResult": "epivane.api.dispatch",
     "DispatchSimulationResult": "epivane.api.dispatch",
     "ExploreResult": "epivane.api.explore",
     "ForecastResult": "epivane.api.forecast",
     "HubSubmission": "epivane.api.hubverse",
+    "MasksResult": "epivane.api.masks",
     "OriginResult": "epivane.api.origin",
     "Panel": "epivane.surveillance.panel",
     "ScoreResult": "epivane.api.score",
@@ -71,6 +79,8 @@ _HOMES = {
     "SituationResult": "epivane.api.situation",
     "backtest": "epivane.api.backtest",
     "clinic_infections": "epivane.api.clinics",
+    "count_coughs": "epivane.api.coughs",
+    "count_masks": "epivane.api.masks",
     "explore": "epivane.api.explore",
     "find_origin": "epivane.api.origin",
     "forecast": "epivane.api.forecast",

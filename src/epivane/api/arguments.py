@@ -20,6 +20,16 @@ def as_date(value: date | str | None, flag: str) -> date | None:
         raise InputError(f"{flag} '{value}' is not a date; write it as YYYY-MM-DD.") from None
 
 
+def as_time(value: datetime | str | None, flag: str) -> datetime | None:
+    """The time on the clock, without its zone."""
+    if value is None:
+        return None
+    try:
+        return datetime.fromisoformat(str(value).strip()).replace(tzinfo=None)
+    except ValueError:
+        raise InputError(f"{flag} '{value}' is not a time; write it as 2024-03-01T08:30.") from None
+
+
 def as_dates(value: Iterable[date | str] | date | str | None, flag: str) -> tuple[date, ...]:
     values = [value] if value is None or isinstance(value, date | str) else value
     return tuple(day for item in values if (day := as_date(item, flag)))

@@ -9,7 +9,7 @@ import polars as pl
 from epivane.api.arguments import as_names
 from epivane.api.demand import read_demand
 from epivane.api.read import read_options
-from epivane.api.result import Result, run_json
+from epivane.api.result import ResultWithFindings, run_json, spreadsheets
 from epivane.clinics.formula import Assumptions, inequality_factor
 from epivane.clinics.frames import by_day_frame, clinics_frame, what_if_frame
 from epivane.clinics.reading import EXAMPLE_CASES_A_DAY, example_table, read_clinics
@@ -25,11 +25,12 @@ _EXAMPLE_FILE = "example_clinics.csv"
 _MOST_ROWS = 5_000_000
 
 
-class ClinicsResult(Result):
+class ClinicsResult(ResultWithFindings):
     """Infections in each clinic's waiting room. Get one from `epivane.clinic_infections`."""
 
     def __init__(self, risk: Risk, options: dict[str, Any]) -> None:
         self._risk, self._options = risk, options | asdict(risk.assumed)
+        self._findings = risk.findings
 
     def to_polars(self) -> pl.DataFrame:
         """The rows of clinics.csv, one for each clinic."""
@@ -38,11 +39,6 @@ class ClinicsResult(Result):
     def what_if(self) -> pl.DataFrame:
         """The rows of what_if.csv: the city's infections, their share and the longest wait."""
         return what_if_frame(self._risk)
-
-    @property
-    def findings(self) -> tuple[str, ...]:
-        """What was noticed in the tables and what was done about it, in sentences."""
-        return tuple(map(str, self._risk.findings))
 
     def __repr__(self) -> str:
         return "\n".join(clinics_headlines(self._risk))
@@ -59,7 +55,7 @@ class ClinicsResult(Result):
             "with_equal_clinics": risk.with_equal_clinics,
             "inequality_factor": inequality_factor(risk.clinics.doctors),
         }
-        files = {name: csv_bytes(table, for_spreadsheet=True) for name, table in tables.items()}
+        files = spreadsheets(tables)
         return files | {
             "run.json": run_json(self._options, None, risk.sources, risk.findings, **figures)
         }

@@ -9,7 +9,7 @@ import polars as pl
 
 from epivane.api.arguments import as_names
 from epivane.api.demand import read_demand
-from epivane.api.result import Result, run_json
+from epivane.api.result import Result, ResultWithFindings, run_json, spreadsheets
 from epivane.dispatch import decisions, frames
 from epivane.dispatch.city import City
 from epivane.dispatch.example import example_tables
@@ -28,11 +28,12 @@ from epivane.tables.writing import csv_bytes
 TIME_LIMIT_SECONDS = 60.0
 
 
-class DispatchResult(Result):
+class DispatchResult(ResultWithFindings):
     """Where each patient goes. Get one from `epivane.plan_dispatch`."""
 
     def __init__(self, dispatch: decisions.Dispatch, time_limit: float) -> None:
         self._dispatch, self._time_limit = dispatch, time_limit
+        self._findings = dispatch.city.findings
 
     def to_polars(self) -> pl.DataFrame:
         """The rows of plan.csv, one for each patient."""
@@ -42,11 +43,6 @@ class DispatchResult(Result):
     def gap(self) -> float:
         """No plan is better by more than this share of the payoff."""
         return self._dispatch.solution.gap
-
-    @property
-    def findings(self) -> tuple[str, ...]:
-        """What was noticed in the tables and what was done about it, in sentences."""
-        return tuple(map(str, self._dispatch.city.findings))
 
     def __repr__(self) -> str:
         return "\n".join(dispatch_headlines(self._dispatch))
@@ -66,7 +62,7 @@ class DispatchResult(Result):
         figures: dict[str, Any] = {
             name: getattr(solution, name) for name in ("payoff", "gap", "core_gap", "timed_out")
         }
-        files = {name: csv_bytes(table, for_spreadsheet=True) for name, table in tables.items()}
+        files = spreadsheets(tables)
         return files | {"run.json": run_json(options, None, city.sources, city.findings, **figures)}
 
 

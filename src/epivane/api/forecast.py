@@ -12,7 +12,7 @@ import polars as pl
 
 from epivane.api.arguments import as_date, as_names, as_settings
 from epivane.api.read import as_panel
-from epivane.api.result import Result, counts_csv, run_json
+from epivane.api.result import ResultWithFindings, counts_csv, run_json
 from epivane.forecasting import frames
 from epivane.forecasting.archive import Archive
 from epivane.forecasting.executors import Executor, open_executor
@@ -27,7 +27,7 @@ from epivane.surveillance.panel import Panel
 from epivane.tables.writing import csv_bytes
 
 
-class ForecastResult(Result):
+class ForecastResult(ResultWithFindings):
     """Quantile forecasts for every region. Get one from `epivane.forecast`."""
 
     def __init__(
@@ -42,6 +42,7 @@ class ForecastResult(Result):
         self._replay = replay
         self._options = request.record() | options
         self._options |= {"as_of": forecast.as_of, "horizon": len(forecast.dates)}
+        self._findings = forecast.findings
 
     def to_polars(self) -> pl.DataFrame:
         """The rows of forecast.csv: `model, as_of, location, horizon, date, quantile, value`."""
@@ -58,11 +59,6 @@ class ForecastResult(Result):
     def components(self) -> pl.DataFrame:
         """The rows of components.csv, which only `prophet` has."""
         return frames.components_frame(self._forecast)
-
-    @property
-    def findings(self) -> tuple[str, ...]:
-        """What was noticed in the data and what was done about it, in sentences."""
-        return tuple(map(str, self._forecast.findings))
 
     def __repr__(self) -> str:
         return "\n".join(headlines(self._forecast))

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from epivane.api.read import read_options, several
-from epivane.api.result import Result, run_json
+from epivane.api.result import ResultWithFindings, run_json, spreadsheets
 from epivane.errors import InputError, check_range
 from epivane.estimate import Estimate
 from epivane.origin import nine_cities
@@ -26,11 +26,12 @@ from epivane.tables.reading import parse_table, read_side_table
 from epivane.tables.writing import csv_bytes
 
 
-class OriginResult(Result):
+class OriginResult(ResultWithFindings):
     """The possible sources of an outbreak, ranked. Get one from `epivane.find_origin`."""
 
     def __init__(self, origin: Origin, options: dict[str, Any]) -> None:
         self._origin, self._options = origin, {"method": origin.method} | options
+        self._findings = origin.findings
 
     def to_polars(self) -> pl.DataFrame:
         """The rows of origin.csv, one for each node, best first."""
@@ -46,11 +47,6 @@ class OriginResult(Result):
             for name, values in vars(fit.draws).items()
             if name != "start_day"
         }
-
-    @property
-    def findings(self) -> tuple[str, ...]:
-        """What was noticed in the data and what was done about it, in sentences."""
-        return tuple(map(str, self._origin.findings))
 
     def __repr__(self) -> str:
         return "\n".join(origin_headlines(self._origin))
@@ -68,7 +64,7 @@ class OriginResult(Result):
         record = run_json(
             options, origin.seed, origin.sources, origin.findings, estimates=self.estimates
         )
-        files = {name: csv_bytes(table, for_spreadsheet=True) for name, table in tables.items()}
+        files = spreadsheets(tables)
         return files | {"run.json": record}
 
 

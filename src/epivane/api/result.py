@@ -3,7 +3,7 @@
 import html
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
@@ -57,6 +57,17 @@ class Result(Tabular):
         )
 
 
+class ResultWithFindings(Result):
+    """Its maker sets `_findings`."""
+
+    _findings: Sequence[Finding]
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """What was noticed in the input and what was done about it, in sentences."""
+        return tuple(map(str, self._findings))
+
+
 def save_result(
     result: Result, folder: Path, report: bool, more: Mapping[str, bytes] | None = None
 ) -> list[str]:
@@ -64,6 +75,10 @@ def save_result(
     files = result._files() | dict(more or {})
     write_files(folder, files | ({REPORT: result._page().encode()} if report else {}))
     return sorted(files)
+
+
+def spreadsheets(tables: Mapping[str, pl.DataFrame]) -> dict[str, bytes]:
+    return {name: csv_bytes(table, for_spreadsheet=True) for name, table in tables.items()}
 
 
 def counts_csv(frame: pl.DataFrame, *columns: str, for_spreadsheet: bool = False) -> bytes:

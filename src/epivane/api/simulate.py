@@ -10,7 +10,7 @@ import polars as pl
 from epivane.api.arguments import as_date
 from epivane.api.origin import NetworkFiles
 from epivane.api.read import read_options, several
-from epivane.api.result import Result, run_json
+from epivane.api.result import ResultWithFindings, run_json
 from epivane.errors import InputError, check_range
 from epivane.origin.frames import course_frame, spread_frame
 from epivane.origin.least_error import Unpublished
@@ -23,13 +23,14 @@ from epivane.tables import TableSource
 from epivane.tables.writing import csv_bytes
 
 
-class SimulationResult(Result):
+class SimulationResult(ResultWithFindings):
     """When an outbreak arrives and peaks at each node. Get one from `epivane.simulate`."""
 
     def __init__(self, spread: Spread, options: dict[str, Any]) -> None:
         self._spread = spread
         used = {} if spread.origin else {"start_date": spread.first_date}
         self._options = options | asdict(spread.plan) | used
+        self._findings = spread.findings
 
     def to_polars(self) -> pl.DataFrame:
         """The rows of simulation.csv, one for each scenario and node."""
@@ -38,11 +39,6 @@ class SimulationResult(Result):
     def course(self) -> pl.DataFrame:
         """The rows of course.csv: the infected and the nodes reached, by scenario and date."""
         return course_frame(self._spread)
-
-    @property
-    def findings(self) -> tuple[str, ...]:
-        """What was noticed in the data and what was done about it, in sentences."""
-        return tuple(map(str, self._spread.findings))
 
     def __repr__(self) -> str:
         return "\n".join(spread_headlines(self._spread))

@@ -9,7 +9,7 @@ import polars as pl
 
 from epivane.api.arguments import as_date, as_names
 from epivane.api.read import as_panel
-from epivane.api.result import Result, run_json
+from epivane.api.result import ResultWithFindings, run_json
 from epivane.forecasting.executors import open_executor
 from epivane.forecasting.request import Request
 from epivane.report.situation import situation_headlines, situation_page
@@ -20,13 +20,14 @@ from epivane.situation.run import run_situation
 from epivane.tables.writing import csv_bytes
 
 
-class SituationResult(Result):
+class SituationResult(ResultWithFindings):
     """Where every region stands. Get one from `epivane.situation_report`."""
 
     def __init__(self, situation: Situation, request: Request, options: dict[str, Any]) -> None:
         self._situation = situation
         chosen = {"regions": request.regions, "precedents": request.precedents}
         self._options = {"as_of": situation.as_of} | chosen | asdict(situation.assumed) | options
+        self._findings = situation.findings
 
     def to_polars(self) -> pl.DataFrame:
         """The rows of situation.csv, one for each location."""
@@ -35,11 +36,6 @@ class SituationResult(Result):
     def series(self) -> pl.DataFrame:
         """The rows of series.csv: `location, quantity, date, value, lower_95, upper_95`."""
         return series_frame(self._situation)
-
-    @property
-    def findings(self) -> tuple[str, ...]:
-        """What was noticed in the data and what was done about it, in sentences."""
-        return tuple(map(str, self._situation.findings))
 
     def __repr__(self) -> str:
         return "\n".join(situation_headlines(self._situation))

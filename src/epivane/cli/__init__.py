@@ -5,13 +5,15 @@ from typing import Annotated
 
 import typer
 
-from epivane.cli import dispatch
+from epivane.cli import dispatch, train
 from epivane.cli.backtest import backtest
 from epivane.cli.clinics import clinics
+from epivane.cli.coughs import coughs
 from epivane.cli.demo import demo
 from epivane.cli.explore import explore
 from epivane.cli.forecast import forecast
 from epivane.cli.inspect import inspect
+from epivane.cli.masks import masks
 from epivane.cli.origin import origin
 from epivane.cli.score import score
 from epivane.cli.simulate import simulate
@@ -30,9 +32,10 @@ app = typer.Typer(
 )
 for command in (demo, inspect, forecast, situation, explore, backtest, score, submit):
     app.command()(command)
-for command in (origin, simulate, clinics):
+for command in (origin, simulate, clinics, masks, coughs):
     app.command()(command)
 app.add_typer(dispatch.app, name="dispatch")
+app.add_typer(train.app, name="train")
 
 
 def _show_version(wanted: bool) -> None:

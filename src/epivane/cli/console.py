@@ -21,6 +21,7 @@ _RESULT_FILES = {
     *("origin.csv", "errors.csv", "sensitivity.csv", "simulation.csv", "course.csv"),
     *("plan.csv", "hospital_loads.csv", "payoffs.csv", "comparison.csv"),
     *("policies.csv", "replications.csv", "clinics.csv", "by_day.csv", "what_if.csv"),
+    *("faces.csv", "shares.csv", "coughs.csv", "recordings.csv", "hourly.csv", "daily.csv"),
 }
 # Control characters in a file's text would be commands to the terminal.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -53,7 +54,8 @@ def say_written(files: list[str], out: Path, report: bool) -> None:
     for name in sorted(_RESULT_FILES - {*files, *([page.name] if report else [])}):
         if (out / name).exists():
             warn(f"{out / name} is from an earlier run.")
-    say(f"\nWrote {listed(files, len(files))} in {out}")
+    shown = list(dict.fromkeys(re.sub("/.*", "/", name) for name in files))
+    say(f"\nWrote {listed(shown, len(shown))} in {out}")
     if report:
         say(f"Open {page}")
 

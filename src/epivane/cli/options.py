@@ -35,6 +35,9 @@ Example = Annotated[
     bool, Option("--example", help="Run on example files, and write them to start from.")
 ]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1251.")]
+Networks = Annotated[
+    Path | None, Option(metavar="DIR", help="From epivane train networks. [default: the shipped]")
+]
 NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.")]
 Seed = Annotated[
     int, Option(metavar="N", help="The same input, options and seed give the same bytes.")

@@ -1,7 +1,7 @@
 """Numbers and dates as a report shows them, whatever the machine's locale."""
 
 import math
-from datetime import date
+from datetime import date, datetime
 
 UNKNOWN = "–"
 _MILLION = 1_000_000
@@ -89,3 +89,20 @@ def days(first: date, last: date, *, short: bool = False) -> str:
     if (first.year, first.month) == (last.year, last.month):
         return f"{first.day}–{end}"
     return f"{day(first, year=False, short=short)} – {end}"
+
+
+def moment(when: datetime) -> str:
+    """'10 January 2022 at 08:30'."""
+    return f"{day(when)} at {when:%H:%M}"
+
+
+def duration(seconds: float) -> str:
+    """'45 s', '12 min', '7 h 30 min', '120 h'."""
+    if not math.isfinite(seconds):
+        return UNKNOWN
+    if seconds < 119.5:
+        return f"{significant(seconds, 2 + (seconds >= 100)):g} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    if not hours:
+        return f"{minutes} min"
+    return f"{hours} h {minutes} min" if minutes and hours < 100 else f"{round(seconds / 3600):,} h"

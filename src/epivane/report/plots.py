@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,7 +50,7 @@ class Plot:
     """With `by_region`, what stands for a region that is not in it."""
     by_region: Mapping[str, Drawing] = field(default_factory=dict)
     x: str | date = ""
-    """The title of an axis of numbers, or the date from which it counts days."""
+    """The title of an axis of numbers; or a date to count days from, or a time to count minutes."""
     y: str | date = ""
     log: bool = False
     rule: float | None = None
@@ -59,6 +59,8 @@ class Plot:
 
     def data(self) -> dict[str, object]:
         def axis(zero: str, title: str, given: str | date) -> dict[str, object]:
+            if isinstance(given, datetime):
+                return {zero: given.isoformat(timespec="seconds") + "Z", "clock": True}
             return {zero: given.isoformat()} if isinstance(given, date) else {title: given or None}
 
         return {

@@ -24,6 +24,7 @@ def write_files(folder: Path, contents: Mapping[str, bytes], flag: str = "--out"
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in contents.items():
             target = folder / name
+            target.parent.mkdir(parents=True, exist_ok=True)
             if target.is_dir():
                 raise InputError(f"{target} is a folder; move it, or give another {flag}.")
             # Not `tempfile`, whose files only their owner may read.

@@ -2,6 +2,7 @@
 "use strict";
 
 {
+  const MINUTE = 60000;
   const DAY = 86400000;
   const DECADES = Array.from({ length: 14 }, (_, power) => 10 ** (power - 3));
   const KINDS = {
@@ -32,20 +33,33 @@
     return { type: "quantitative", scale: { type: "log", nice: false }, axis: { ...axis, values: ticks } };
   }
 
+  const clockAxis = () => ({
+    type: "temporal",
+    scale: { type: "utc", padding: 8 },
+    axis: {
+      title: null,
+      tickCount: { expr: "width / 90" },
+      tickMinStep: MINUTE,
+      labelSeparation: 8,
+      labelExpr: `utcFormat(datum.value, datum.value % ${DAY} ? '%H:%M' : '%-d %b')`,
+    },
+  });
+
   /**
-   * Returns [layers, describe, legend]. With `zero` or `yZero`, a time, that axis counts days from it.
+   * Returns [layers, describe, legend]. With `zero` or `yZero`, a time, that axis counts days from it;
+   * with `clock` too, minutes.
    * `rule` marks a value, and `xRule` a place that the marks reach past.
    */
   epivane.plot = (marks, options) => {
-    const { log, rule, zero, yZero, xTitle, xRule } = options;
-    const across = (value) => (zero == null ? value : zero + value * DAY);
+    const { log, rule, zero, yZero, xTitle, xRule, clock } = options;
+    const across = (value) => (zero == null ? value : zero + value * (clock ? MINUTE : DAY));
     const shown = (value) => (value == null || (log && value <= 0) ? null : yZero == null ? value : yZero + value * DAY);
     const rows = marks.map(({ x, values: [values, uppers], labels }, mark) =>
       x.map((at, index) => ({ at: across(at), value: shown(values[index]), upper: uppers?.[index], label: labels?.[index], key: `${mark} ${index}` })),
     );
     const places = [...new Set(rows.flat().map((row) => row.at))].sort((a, b) => a - b);
     const numbers = { type: "quantitative", scale: { zero: false, nice: false, padding: 8 }, axis: { title: xTitle, titleFontWeight: 400, tickCount: 6, tickMinStep: 1 } };
-    const x = { field: "at", ...(zero == null ? numbers : epivane.timeAxis(places[0], places.at(-1))) };
+    const x = { field: "at", ...(zero == null ? numbers : clock ? clockAxis() : epivane.timeAxis(places[0], places.at(-1))) };
     x.axis.labelBound = true;
     const y = { field: "value", ...valueAxis(rows, options) };
     const hasPoints = marks.some((mark) => mark.labels);
@@ -64,8 +78,9 @@
       const row = own.reduce((a, b) => (Math.abs(b.at - at) < Math.abs(a.at - at) ? b : a));
       return row.value == null ? null : row;
     };
+    const when = (at) => (clock ? `${epivane.day(at)}, ${new Date(at).toISOString().slice(11, 16)}` : `About ${epivane.day(at)}`);
     const describePlace = (index) => [
-      zero == null ? `${xTitle}: ${count(places[index])}` : `About ${epivane.day(places[index])}`,
+      zero == null ? `${xTitle}: ${count(places[index])}` : when(places[index]),
       ...marks.flatMap(({ name }, position) => {
         const row = nearest(rows[position], places[index]);
         return row ? [[name, [row.value, row.upper].filter((value) => value != null).map(said).join(" to ")]] : [];

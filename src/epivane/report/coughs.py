@@ -1,0 +1,130 @@
+"""The page of `epivane coughs`."""
+
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+import polars as pl
+from markupsafe import Markup
+
+from epivane.report import formats
+from epivane.report.findings import assumptions_section
+from epivane.report.frame import Section, is_simulated, page, plain_lines, summary_section
+from epivane.report.method import method_section
+from epivane.report.plots import Drawing, Plot, mark, plots_section
+from epivane.report.table import Cell, Column, Row, figure_cell, listing
+from epivane.screening.sound.tally import FIT_GAP_SECONDS, Tally
+from epivane.wording import counted
+
+_MOST_ROWS, _MOST_PLOTS, _MOST_HOURS = 1_000, 8, 24 * 7
+_RATE = "coughs_per_hour"
+_METHOD = (
+    (
+        "coughs",
+        "Wherever the sound jumps, a small network says whether it is a cough. It hears only "
+        "the telephone band, and no absolute loudness.",
+    ),
+    ("fits", f"Coughs under {FIT_GAP_SECONDS} s apart are one fit."),
+    (
+        "intervals",
+        "They are 95%, for fits that come at random. They do not allow for missed coughs or false "
+        "alarms, so compare a room with itself over time.",
+    ),
+    ("privacy", "Nobody is identified or diagnosed, and no sound is kept."),
+)
+
+
+def coughs_headlines(tally: Tally) -> list[str]:
+    return plain_lines(_sentences(tally), tally.sources)
+
+
+def coughs_page(tally: Tally) -> str:
+    sections = [summary_section(_sentences(tally))]
+    locations = tally.rates("location").sort("coughs", descending=True, maintain_order=True)
+    plots = [_over_time(tally, *named) for named in enumerate(locations["location"][:_MOST_PLOTS])]
+    if any(plots):
+        sections.append(plots_section("time", "Over time", list(filter(None, plots))))
+    if len(locations) > 1:
+        sections.append(Section("locations", "Locations", _table(locations, "location")))
+    sections += [
+        Section("recordings", "Recordings", _table(tally.rates("file"), "file")),
+        assumptions_section(tally.findings),
+        method_section(_METHOD, tally.sources, [("Least score", f"{tally.threshold:g}")]),
+    ]
+    heard = formats.duration(sum(heard.seconds for heard in tally.recordings))
+    subtitle = f"{counted(len(tally.recordings), 'recording')} · {heard}"
+    return page("Coughs", subtitle, sections, simulated=is_simulated(tally.sources))
+
+
+def _interval(row: dict[str, Any]) -> str:
+    return " to ".join(formats.rate(row[f"{_RATE}_{end}"]) for end in ("lower", "upper"))
+
+
+def _sentences(tally: Tally) -> list[str]:
+    whole = tally.rates().row(0, named=True)
+    heard = formats.duration(whole["hours_recorded"] * 3600)
+    if not whole["coughs"]:
+        return [f"No cough was heard in {heard}."]
+    sentences = [
+        f"About {formats.rate(whole[_RATE])} coughs an hour ({_interval(whole)}).",
+        f"That is {counted(whole['coughs'], 'cough')} in {counted(whole['fits'], 'fit')}, "
+        f"in {heard} of sound.",
+    ]
+    if len(locations := tally.rates("location")) > 1:
+        most = locations.row(int(locations[_RATE].to_numpy().argmax()), named=True)
+        sentences.append(
+            f"The rate is highest in {most['location']}: {formats.rate(most[_RATE])} an hour "
+            f"({_interval(most)})."
+        )
+    return sentences
+
+
+def _over_time(tally: Tally, number: int, location: str) -> Plot | None:
+    here = pl.col("location") == location
+    rows, period, step = tally.rates("location", "hour").filter(here), "hour", timedelta(hours=1)
+    if rows["hour"][-1] - rows["hour"][0] > _MOST_HOURS * step:
+        rows, period, step = tally.rates("location", "date").filter(here), "date", timedelta(1)
+    if len(rows) < 2:
+        return None
+    zero = rows[period][0]
+    steps = np.array([(moment - zero) // step for moment in rows[period]])
+    # A time with no recording is a gap in the line, not a zero.
+    figures = np.full((3, steps[-1] + 1), np.nan)
+    figures[:, steps] = rows.select(_RATE, f"{_RATE}_lower", f"{_RATE}_upper").to_numpy().T
+    x = np.arange(figures.shape[1]) * (60 if period == "hour" else 1)
+    marks = [
+        mark("95% interval", "band", "accent-pale", x, *figures[1:], most_points=len(x)),
+        *(
+            mark("Coughs an hour", kind, "accent", x, figures[0], most_points=len(x))
+            for kind in ("dot", "line")
+        ),
+    ]
+    peak = rows.row(int(rows[_RATE].to_numpy().argmax()), named=True)
+    when = formats.moment(peak[period]) if period == "hour" else formats.day(peak[period])
+    sentence = f"The most, {formats.rate(peak[_RATE])} an hour, were on {when}."
+    drawn = Drawing(sentence if peak[_RATE] else "No cough was heard.", marks)
+    return Plot(f"coughs-{number}", location, drawn, x=zero, y="Coughs an hour")
+
+
+def _table(rates: pl.DataFrame, name: str) -> Markup:
+    columns = [
+        Column(name.capitalize(), "text"),
+        Column("Coughs", detail="an hour"),
+        Column("Coughs"),
+        Column("Fits", on_phone=False),
+        Column("Recorded", on_phone=False),
+    ]
+    rows = [
+        Row(
+            [
+                Cell(row[name]),
+                Cell(formats.rate(row[_RATE]), row[_RATE], _interval(row)),
+                figure_cell(row["coughs"]),
+                figure_cell(row["fits"]),
+                Cell(formats.duration(row["hours_recorded"] * 3600), row["hours_recorded"]),
+            ]
+        )
+        for row in rates.head(_MOST_ROWS).iter_rows(named=True)
+    ]
+    note = f"These are the first {_MOST_ROWS:,}." * (len(rates) > _MOST_ROWS)
+    return listing(columns, rows, f"{name}s", note=note)

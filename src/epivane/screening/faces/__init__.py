@@ -1,0 +1,1 @@
+"""Photos and video to faces, and faces to the share who wear a mask."""

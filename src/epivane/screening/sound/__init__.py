@@ -1,0 +1,1 @@
+"""Recordings to coughs, and coughs to rates."""
