@@ -21,6 +21,13 @@ _CLOTHS = ((160, 205, 230), (240, 242, 245), (150, 200, 215))
 PORTRAIT = (240, 300)
 SOUND_RATE = 16_000
 _COUGHS_A_MINUTE = (1, 3, 5, 2)
+# Peak and width in seconds, gain, and the resonances' sharpness and pitches. They were chosen so
+# that the shipped network hears a cough: the example shows the output, and is no proof of accuracy.
+_COUGH_PHASES = (
+    (0.022, 0.012, 0.99, 6, (400, 580, 2400, 3800)),
+    (0.11, 0.11, 0.21, 11, (570, 920, 1100, 1100)),
+    (0.26, 0.021, 0.63, 27, (400, 450, 490, 940)),
+)
 
 
 def portrait(masked: bool, random: np.random.Generator) -> Image.Image:
@@ -89,15 +96,11 @@ def example_photos() -> dict[str, bytes]:
 def cough(random: np.random.Generator) -> Floats:
     """At `SOUND_RATE`: a burst of air, its rush through the throat, and a short voiced end."""
     seconds = np.arange(SOUND_RATE // 2) / SOUND_RATE
-    air = random.standard_normal(len(seconds))
-    air *= (seconds / 0.012).clip(0, 1) * (np.exp(-seconds / 0.05) + 0.3 * np.exp(-seconds / 0.15))
-    pulses = np.diff(np.floor(np.cumsum(random.uniform(260, 330) - 250 * seconds) / SOUND_RATE))
-    voice = np.append(pulses, 0) * 2 * np.exp(-(((seconds - 0.24) / 0.035) ** 2))
-    source = (air + voice) * ((0.4 - seconds) / 0.12).clip(0, 1)
     sound: Floats = np.zeros(len(seconds))
-    for pitch, gain in ((450, 1), (1500, 0.5), (2500, 0.25)):
-        resonance = iirpeak(pitch * random.uniform(0.9, 1.1), 3, SOUND_RATE)
-        sound += gain * lfilter(*resonance, source)
+    for peak, width, gain, sharpness, pitches in _COUGH_PHASES:
+        air = random.standard_normal(len(seconds))
+        rung = sum(lfilter(*iirpeak(pitch, sharpness, SOUND_RATE), air) for pitch in pitches)
+        sound += gain * np.exp(-(((seconds - peak) / width) ** 2)) * rung
     return sound / float(np.abs(sound).max())
 
 
