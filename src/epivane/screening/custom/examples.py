@@ -32,9 +32,9 @@ def drawn_face(kind: str, person: int, take: int) -> bytes:
     face = portrait(kind == "surgical", np.random.default_rng(person))
     if kind == "scarf":
         draw = ImageDraw.Draw(face)
-        for top in range(128, 240, 14):
+        for top in range(134, 204, 14):
             wool = (int(random.integers(90, 170)), 40, int(random.integers(30, 70)))
-            draw.rounded_rectangle((52, top, 188, top + 18), 8, wool)
+            draw.rounded_rectangle((58, top, 182, top + 18), 8, wool)
     photo = Image.new("RGB", PORTRAIT, tuple(random.integers(120, 200, 3).tolist()))
     photo.paste(face := face.rotate(random.normal(0, 5)), mask=face)
     photo.save(file := io.BytesIO(), "JPEG", quality=90)

@@ -115,7 +115,10 @@ def _check_enough(classes: list[str], files: Collection[File]) -> None:
 def _largest_face(file: File, whole: list[str]) -> Floats:
     """Adds to `whole` the name of a picture in which no face is found."""
     image = open_picture(file.path).image
-    boxes, _ = find_faces(image, load_network("faces"))
+    boxes, _ = find_faces(image, detector := load_network("faces"))
+    if not len(boxes):
+        # The user says that there is a face, and an unfamiliar covering lowers its score.
+        boxes = find_faces(image, detector, detector.facts["least_score"] / 2)[0][:1]
     if not len(boxes):
         whole.append(file.name)
         boxes = np.array([[0, 0, *image.size]], float)

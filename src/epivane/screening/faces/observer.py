@@ -1,8 +1,11 @@
 """Looks at one photo, video or voice with the networks and the user's models."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +21,7 @@ from epivane.screening.faces.labelling import crop_faces, label_chances
 from epivane.screening.faces.pictures import open_picture
 from epivane.screening.faces.previews import blurred_preview
 from epivane.screening.faces.tracking import Tracker
-from epivane.screening.faces.video import read_frames
+from epivane.screening.faces.video import Frame, read_frames
 from epivane.screening.media import Media
 from epivane.screening.network import Network
 from epivane.screening.sound.recording import Recording
@@ -59,14 +62,26 @@ class Observer:
         """The preview is of the frame with the most faces."""
         sure = self.detector.facts["least_score"]
         tracker, preview, most = Tracker(sure), None, -1
-        for second, image, reduced_by in read_frames(video, fps):
-            faces = self.faces(image, reduced_by, faint=True)
+        for (second, image, reduced_by), faces in self._frames(video, fps):
             tracker.see(faces, second, image)
             shown = [face for face in faces if face.score >= sure]
             if self.previews and len(shown) > most:
                 preview, most = blurred_preview(image, reduced_by, shown), len(shown)
             progress(min(second / (video.stated_seconds or np.inf), 1))
         return tracker.faces(), video.stated_start, preview
+
+    def _frames(self, video: Media, fps: float) -> Iterator[tuple[Frame, list[Face]]]:
+        """Two at a time, so that the cores do not wait while one is decoded and resized."""
+        with ThreadPoolExecutor(2) as pool:
+            started = (
+                (frame, pool.submit(self.faces, frame.image, frame.reduced_by, faint=True))
+                for frame in read_frames(video, fps)
+            )
+            waiting = deque(islice(started, 2))
+            while waiting:
+                frame, faces = waiting.popleft()
+                waiting.extend(islice(started, 1))
+                yield frame, faces.result()
 
     def heard(self, faces: list[Face], sound: Path) -> list[Face]:
         """With several faces, nobody knows whose voice it is, so it is not used."""

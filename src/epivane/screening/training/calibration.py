@@ -79,7 +79,9 @@ def face_facts(
     def kept(least: float) -> list[Floats]:
         return [boxes[scores >= least] for boxes, scores in found]
 
-    least = float(min(_SCORES, key=lambda score: _mistakes(photos, kept(score))))
+    mistakes = np.array([_mistakes(photos, kept(score)) for score in _SCORES])
+    # Of near ties, the lowest, as faces score less under unfamiliar cameras.
+    least = float(_SCORES[mistakes <= 1.05 * mistakes.min()][0])
     matches = match_faces(photos, kept(least), labeller)
     facts = _scaling(matches)
     widths = np.where(matches.widths.round() >= LEAST_WIDTH, matches.widths, matches.true_widths)

@@ -109,3 +109,9 @@ def read_clips(folder: Path) -> list[Clip]:
         )
         for name, label, group, use in table.select("file", "label", "group", "use").rows()
     ]
+
+
+def whole_pictures(photos: list[Photo]) -> Iterator[Floats]:
+    """Each as the detector takes it, in a batch of one."""
+    for photo in photos:
+        yield np.asarray(photo.picture.resize((384, 288))).transpose(2, 0, 1)[None]

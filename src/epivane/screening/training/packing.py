@@ -1,12 +1,19 @@
-"""Makes an ONNX file small, and writes into it what was measured."""
+"""Makes an ONNX file small and fast, and writes into it what was measured."""
 
 import json
+import logging
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import onnx
+import onnxruntime
 from onnx import TensorProto, helper, numpy_helper
+from onnxruntime import quantization
 
+from epivane.arrays import Floats
 from epivane.screening.network import FACTS_KEY, NETWORK_FORMAT
 
 _LEAST_PACKED = 1000
@@ -29,6 +36,44 @@ def with_small_weights(file: bytes) -> bytes:
             0, helper.make_node("Cast", [f"{name}.bytes"], [f"{name}.whole"], to=TensorProto.FLOAT)
         )
     return with_facts(model.SerializeToString())
+
+
+class _Examples:
+    """As onnxruntime's quantiser reads them."""
+
+    def __init__(self, inputs: Iterable[Floats]) -> None:
+        self._inputs = ({"inputs": own.astype(np.float32)} for own in inputs)
+
+    def get_next(self) -> dict[str, Floats] | None:
+        return next(self._inputs, None)
+
+
+def with_integer_arithmetic(file: bytes, inputs: Iterable[Floats]) -> bytes:
+    """Nearly twice as fast. `inputs` set the range of each map."""
+    with tempfile.TemporaryDirectory() as folder:
+        plain, fast = Path(folder, "plain.onnx"), Path(folder, "fast.onnx")
+        options = onnxruntime.SessionOptions()
+        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
+        options.optimized_model_filepath = str(plain)
+        onnxruntime.InferenceSession(file, options, providers=["CPUExecutionProvider"])
+        last = [node.name for node in onnx.load(plain).graph.node if "scores" in node.output]
+        # The quantiser advises the folding that has just been done.
+        logging.disable(logging.WARNING)
+        try:
+            quantization.quantize_static(
+                plain,
+                fast,
+                _Examples(inputs),
+                per_channel=True,
+                # With all eight bits, sums overflow on processors without VNNI.
+                reduce_range=True,
+                activation_type=quantization.QuantType.QUInt8,
+                nodes_to_exclude=last,
+                extra_options={"CalibMovingAverage": True},
+            )
+        finally:
+            logging.disable(logging.NOTSET)
+        return with_facts(fast.read_bytes())
 
 
 def with_facts(file: bytes, **facts: Any) -> bytes:

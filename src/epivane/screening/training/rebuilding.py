@@ -5,12 +5,12 @@ from pathlib import Path
 from epivane.errors import InputError
 from epivane.screening.network import start_network
 from epivane.screening.training.calibration import cough_facts, face_facts
-from epivane.screening.training.corpus import Part, read_clips, read_photos
+from epivane.screening.training.corpus import Part, read_clips, read_photos, whole_pictures
 from epivane.screening.training.coughs import train_coughs
 from epivane.screening.training.detector import train_detector
 from epivane.screening.training.labeller import train_labeller
 from epivane.screening.training.loop import Training
-from epivane.screening.training.packing import with_facts
+from epivane.screening.training.packing import with_facts, with_integer_arithmetic
 
 
 def rebuild(data: Path, training: Training) -> dict[str, bytes]:
@@ -22,6 +22,7 @@ def rebuild(data: Path, training: Training) -> dict[str, bytes]:
         if not photos_of[part] or len({clip.is_cough for clip in clips_of[part]}) < 2:
             raise InputError(f"{data} has too few groups for a {part.value} part; add more.")
     detector = train_detector(photos_of[Part.TRAINING], training)
+    detector = with_integer_arithmetic(detector, whole_pictures(photos_of[Part.TRAINING]))
     labeller = train_labeller(photos_of[Part.TRAINING], training)
     coughs = train_coughs(clips_of[Part.TRAINING], training)
     facts = (
