@@ -109,7 +109,7 @@ def _over_time(tally: Tally, number: int, location: str) -> Plot | None:
 def _table(rates: pl.DataFrame, name: str) -> Markup:
     columns = [
         Column(name.capitalize(), "text"),
-        Column("Coughs", detail="an hour"),
+        Column("An hour"),
         Column("Coughs"),
         Column("Fits", on_phone=False),
         Column("Recorded", on_phone=False),
