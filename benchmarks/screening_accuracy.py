@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageEnhance, ImageFilter
+from PIL import Image, ImageEnhance, ImageFilter, ImageOps
 from scipy.signal import butter, sosfilt
 from scipy.special import softmax
 from support.markdown import print_table
@@ -18,7 +18,7 @@ from support.options import data_file
 
 import epivane
 from epivane.screening.faces.boxes import sizes
-from epivane.screening.faces.detection import find_faces
+from epivane.screening.faces.detection import MOST_SIDE, find_faces
 from epivane.screening.faces.face import INCORRECT, LABELS, LEAST_WIDTH, MASK, NO_MASK
 from epivane.screening.network import Network, load_network
 from epivane.screening.sound.detection import find_coughs
@@ -42,6 +42,11 @@ CAMERAS: dict[str, Callable[[Image.Image], Image.Image]] = {
     "Blurred by 1.5 px": lambda picture: picture.filter(ImageFilter.GaussianBlur(1.5)),
     "JPEG at quality 15": as_jpeg,
 }
+
+
+def enlarged(photo: Photo) -> Photo:
+    picture = ImageOps.contain(photo.picture, (MOST_SIDE, MOST_SIDE), Image.Resampling.LANCZOS)
+    return replace(photo, picture=picture, boxes=photo.boxes * picture.width / photo.picture.width)
 
 
 def of(right: np.ndarray) -> str:
@@ -76,10 +81,17 @@ def faces(photos: list[Photo], networks: Path | None) -> None:
     }
     for name, camera in CAMERAS.items():
         runs[name] = matched([replace(own, picture=camera(own.picture)) for own in photos])
+    runs[f"Enlarged to {MOST_SIDE:,} px"] = matched(list(map(enlarged, photos)))
+    header = ["Recall, mask", "Recall, no mask", "UAR", "Found", "Boxes on no labelled face"]
     print_table(
-        [f"Faces from {CLEAR_WIDTH} px", "Recall, mask", "Recall, no mask", "UAR", "Found"],
+        [f"Faces from {CLEAR_WIDTH} px", *header],
         [
-            [name, *mask_or_none(own, labeller), of(own.widths[own.true_widths >= CLEAR_WIDTH] > 0)]
+            [
+                name,
+                *mask_or_none(own, labeller),
+                of(own.widths[own.true_widths >= CLEAR_WIDTH] > 0),
+                of(own.truth[own.widths.round() >= LEAST_WIDTH] == NONE),
+            ]
             for name, own in runs.items()
         ],
     )
@@ -106,7 +118,6 @@ def faces(photos: list[Photo], networks: Path | None) -> None:
         ],
     )
     counted = matches.widths.round() >= LEAST_WIDTH
-    print(f"Boxes on no labelled face: {of(matches.truth[counted] == NONE)}.")
     facts, rows = labeller.facts, counted & np.isin(matches.truth, (MASK, NO_MASK))
     chances = softmax(matches.scores[rows] / facts["temperature"] + facts["offsets"], axis=1)
     is_right, sure = chances.argmax(axis=1) == matches.truth[rows], chances.max(axis=1)

@@ -12,6 +12,7 @@ from scipy.stats import chi2
 
 import epivane
 from epivane.screening.examples import SOUND_RATE, room, wav_bytes
+from epivane.screening.files import File, moment_in_name
 from epivane.screening.sound.tally import Heard, Tally
 
 # Two of them straddle the blocks in which sound is read.
@@ -91,6 +92,30 @@ def test_single_coughs_get_the_exact_poisson_interval():
 def test_a_short_day_is_no_fall_in_coughs():
     daily = tally_of([(8, 80), (8, 80), (6, 60), (1, 10)]).daily()
     assert daily["coughs"].to_list() == [80, 80, 80, None]
+
+
+def test_a_steady_rate_stays_level_when_recordings_start_late_or_get_longer():
+    daily = tally_of([(5, 50)] + [(8, 80)] * 6 + [(20, 200)] * 14).daily()
+    assert daily["coughs"].to_list() == [80] * 21
+
+
+def test_files_follow_one_another_by_number_at_each_place(sound, tmp_path):
+    for name in ("a/rec2", "a/rec10", "b/2024-03-01/rec1"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        write_sound(tmp_path / f"{name}.flac", [sound], SOUND_RATE, "flac")
+    coughs = epivane.count_coughs(tmp_path, start="2024-03-01 08:00").to_polars()
+    firsts = coughs.unique("file", keep="first", maintain_order=True)
+    assert firsts["location"].to_list() == ["a", "a", "b"]
+    assert firsts["file"][0] == "a/rec2.flac"
+    assert firsts["time"][0] == firsts["time"][2] < firsts["time"][1]
+
+
+@pytest.mark.parametrize(
+    "name", ["ward20240301_1430.wav", "2024-03-01 at 02.30.00 PM.wav", "2024-03-01/1430.wav"]
+)
+def test_a_time_in_a_name(name, tmp_path):
+    file = File(tmp_path / name, name.split("/")[-1])
+    assert moment_in_name(file) == (datetime(2024, 3, 1, 14, 30), True)
 
 
 def test_forecast_reads_the_daily_totals(run, tmp_path):

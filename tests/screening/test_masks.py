@@ -1,6 +1,7 @@
 """Photos and video of drawn faces, whose labels and places are known."""
 
 import io
+from fractions import Fraction
 import json
 import os
 import subprocess
@@ -119,6 +120,19 @@ def test_a_face_in_video_counts_once_though_it_is_hidden_for_a_moment(tmp_path, 
     faces = epivane.count_masks(video).to_polars()
     assert faces["label"].to_list() == ["mask", "no_mask", "mask"]
     assert np.allclose(faces["first_second"], [0, 0.5, 4], atol=0.25)
+
+
+def test_a_time_lapse_counts_each_frame_and_is_not_called_damaged(tmp_path):
+    frames = list(walkers([(True, 0, 0)], 1))[:4]
+    result = epivane.count_masks(write_video(tmp_path / "a.mp4", frames, Fraction(1, 3)))
+    assert (result.to_polars().height, result.findings) == (4, ())
+
+
+def test_a_folder_with_nothing_readable_is_refused_by_name(run, tmp_path):
+    for name in ("a.jpg", "b.jpg"):
+        (tmp_path / name).write_bytes(b"no picture")
+    status, _, error = run("masks", tmp_path, "--out", tmp_path / "out")
+    assert (status, "a.jpg" in error, "b.jpg" in error) == (2, True, True)
 
 
 def test_previews_keep_nothing_of_a_face_and_are_not_read_again(photo, upright, run, tmp_path):

@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from epivane.api.result import EXAMPLE_FOLDER, in_example_folder
 from epivane.errors import InputError
 from epivane.tables.writing import write_files
 
 Paths = Iterable[str | PathLike[str]] | str | PathLike[str] | None
 Progress = Callable[[str, float], None]
-_EXAMPLE = "example"
 
 
 def as_paths(given: Paths) -> list[Path]:
@@ -24,10 +24,6 @@ def as_path(given: str | PathLike[str] | None) -> Path | None:
     return None if given is None else Path(given)
 
 
-def in_example_folder(files: Mapping[str, bytes]) -> dict[str, bytes]:
-    return {f"{_EXAMPLE}/{name}": content for name, content in files.items()}
-
-
 @contextmanager
 def given_or_example(given: Paths, example: Mapping[str, bytes] | None) -> Iterator[list[Path]]:
     """The example's files are on disk while the block runs."""
@@ -38,4 +34,4 @@ def given_or_example(given: Paths, example: Mapping[str, bytes] | None) -> Itera
         raise InputError("Give either your own files or --example, not both.")
     with TemporaryDirectory() as folder:
         write_files(Path(folder), in_example_folder(example))
-        yield [Path(folder, _EXAMPLE)]
+        yield [Path(folder, EXAMPLE_FOLDER)]

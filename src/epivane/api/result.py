@@ -16,6 +16,7 @@ from epivane.surveillance.panel import Source
 from epivane.tables.writing import csv_bytes, write_files
 
 REPORT = "report.html"
+EXAMPLE_FOLDER = "example"
 RUN_FORMAT = 1
 
 
@@ -75,6 +76,10 @@ def save_result(
     files = result._files() | dict(more or {})
     write_files(folder, files | ({REPORT: result._page().encode()} if report else {}))
     return sorted(files)
+
+
+def in_example_folder(files: Mapping[str, bytes]) -> dict[str, bytes]:
+    return {f"{EXAMPLE_FOLDER}/{name}": content for name, content in files.items()}
 
 
 def spreadsheets(tables: Mapping[str, pl.DataFrame]) -> dict[str, bytes]:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from epivane.api.recordings import Progress, given_or_example, in_example_folder
-from epivane.api.result import run_json
+from epivane.api.recordings import Progress, given_or_example
+from epivane.api.result import in_example_folder, run_json
 from epivane.errors import InputError
 from epivane.report.frame import plain_lines
 from epivane.screening.custom.examples import EXAMPLE_NOT_MASKS, example_lessons
@@ -37,8 +37,9 @@ def teach_and_save(
     model, name = taught.model, f"{medium}.model"
     held_out = {"classes": model.classes, "true_by_given": model.confusion.tolist()}
     record = run_json({"not_mask": not_masks}, seed, sources, taught.findings, held_out=held_out)
-    files = {name: model.to_bytes(), "run.json": record}
-    write_files(out, files | in_example_folder(lessons or {}))
+    files = {name: model.to_bytes(), f"{medium}.json": record}
+    lessons = {f"{medium}/{own}": content for own, content in (lessons or {}).items()}
+    write_files(out, files | in_example_folder(lessons))
     lines = [
         f"On people that it had not learnt from, the mean recall (UAR) is "
         f"{model.recalls.mean():.1%}, over {counted(taught.people, 'person', 'people')}.",

@@ -22,6 +22,8 @@ _RESULT_FILES = {
     *("plan.csv", "hospital_loads.csv", "payoffs.csv", "comparison.csv"),
     *("policies.csv", "replications.csv", "clinics.csv", "by_day.csv", "what_if.csv"),
     *("faces.csv", "shares.csv", "coughs.csv", "recordings.csv", "hourly.csv", "daily.csv"),
+    *("hrv.csv", "shifts.csv", "workers.csv", "warnings.csv", "gaps.csv", "zone_warnings.csv"),
+    *("index.csv", "dose_effect.csv", "curve.csv", "ages.csv", "markers.csv", "accuracy.csv"),
 }
 # Control characters in a file's text would be commands to the terminal.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -54,6 +56,8 @@ def say_written(files: list[str], out: Path, report: bool) -> None:
     for name in sorted(_RESULT_FILES - {*files, *([page.name] if report else [])}):
         if (out / name).exists():
             warn(f"{out / name} is from an earlier run.")
+    if stale := {f"previews/{own.name}" for own in out.glob("previews/*.jpg")} - set(files):
+        warn(f"{out / 'previews'} has {counted(len(stale), 'picture')} from an earlier run.")
     shown = list(dict.fromkeys(re.sub("/.*", "/", name) for name in files))
     say(f"\nWrote {listed(shown, len(shown))} in {out}")
     if report:

@@ -35,8 +35,7 @@ def coughs(
     """
     with progress_bar() as progress:
         from epivane.api.coughs import open_coughs
-        from epivane.api.recordings import in_example_folder
-        from epivane.api.result import save_result
+        from epivane.api.result import in_example_folder, save_result
 
         options = {"start": start, "location": location, "threshold": threshold}
         result = open_coughs(files, example, out, progress, **options, networks=networks)

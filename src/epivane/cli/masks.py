@@ -38,8 +38,7 @@ def masks(
     """
     with progress_bar() as progress:
         from epivane.api.masks import open_masks
-        from epivane.api.recordings import in_example_folder
-        from epivane.api.result import save_result
+        from epivane.api.result import in_example_folder, save_result
 
         result = open_masks(
             files,

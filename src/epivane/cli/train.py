@@ -99,5 +99,5 @@ def _teach(
 
     with progress_bar() as progress:
         lines, findings = teach_and_save(medium, folder, example, out, not_masks, seed, progress)
-    warn_of(findings, rest_in="run.json")
+    warn_of(findings, rest_in=f"{medium}.json")
     say("\n".join(lines))

@@ -26,9 +26,13 @@ VIDEOS = _suffixes(
 SOUNDS = _suffixes("aac ac3 aif aiff amr au caf flac m4a mka mp3 oga ogg opus w64 wav wma")
 # 2024-03-01, 20240301_083000, 2024-03-01 at 08.30.00, 20240301083000123
 _MOMENT = re.compile(
-    r"(?<![0-9a-f])(20\d\d)([-_.]?)(\d\d)\2(\d\d)"
+    r"(?<!\d)(?<!\d[a-f])(20\d\d)([-_.]?)(\d\d)\2(\d\d)"
     r"(?:(?:[-_T ]|[ _]at[ _])?(\d\d)[-_.:h]?(\d\d)(?:[-_.:m]?(\d\d)(?:\d{3})?)?)?(?!\d)"
+    r"(?:\s?([AP])M)?"
 )
+# 2024-03-01, 2024/03/01
+_DATED_FOLDER = re.compile(r"(?:^|/)20\d\d(?:[-_./]?\d\d){0,4}(?=/|$)")
+_CLOCK = re.compile(r"\d\d[-_.:h]?\d\d(?:[-_.:m]?\d\d)?")
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,10 @@ class File:
     def folder(self, top: str) -> str:
         """`top` names the folder that holds all the files."""
         return str(PurePosixPath(self.name).parent) if "/" in self.name else top
+
+    def place(self, top: str) -> str:
+        """Its folder, without any that is named for a date."""
+        return _DATED_FOLDER.sub("", self.folder(top)).strip("/") or top
 
     def skipped(self, error: InputError, done: str = "It is skipped.") -> Finding:
         reason = str(error).replace(str(self.path), self.name, 1)
@@ -99,20 +107,27 @@ def find_files(
     return Files(_text(top.name) or "all", files, tuple(findings))
 
 
+def none_readable(errors: Sequence[InputError]) -> InputError:
+    more = [f"{counted(len(errors) - 3, 'other file')} cannot be read either."] * (len(errors) > 3)
+    return InputError(" ".join([*map(str, errors[:3]), *more]))
+
+
+def _in_order(names: list[str]) -> list[str]:
+    """With rec2 before rec10, and without hidden files."""
+    shown = sorted(name for name in names if not name.startswith("."))
+    return sorted(shown, key=lambda name: re.sub(r"\d+", lambda run: run[0].zfill(20), name))
+
+
 def _walk(root: Path, results: Path | None, findings: list[Finding]) -> Iterable[Path]:
     def unreadable(error: OSError) -> None:
         seen = f"The folder {_text(Path(error.filename).name)} cannot be read ({error.strerror})."
         findings.append(Finding(Kind.LEFT_OUT, seen, "It is skipped."))
 
-    visited = {results.resolve()} if results else set()
+    visited = {results.resolve(), (results / "previews").resolve()} if results else set()
     for folder, below, names in os.walk(root, onerror=unreadable, followlinks=True):
         visited.add(Path(folder).resolve())
-        below[:] = [
-            name
-            for name in sorted(below)
-            if not name.startswith(".") and Path(folder, name).resolve() not in visited
-        ]
-        yield from (Path(folder, name) for name in sorted(names) if not name.startswith("."))
+        below[:] = [own for own in _in_order(below) if Path(folder, own).resolve() not in visited]
+        yield from (Path(folder, name) for name in _in_order(names))
 
 
 def _text(name: str) -> str:
@@ -122,9 +137,15 @@ def _text(name: str) -> str:
 
 def moment_in_name(file: File) -> tuple[datetime, bool] | None:
     """From the file's name, or else a folder's; and whether the time of day is in it too."""
-    for part in reversed(file.name.split("/")):
+    *folders, name = file.path.parts[-max(2, file.name.count("/") + 1) :]
+    # A photo with such a name has a serial number, not a time.
+    if _CLOCK.fullmatch(file.path.stem) and file.suffix in SOUNDS | VIDEOS:
+        name = f"{folders[-1]}_{name}"
+    for part in (name, *reversed(folders)):
         for match in _MOMENT.finditer(part):
             year, month, day, *clock = (int(match[group] or 0) for group in (1, 3, 4, 5, 6, 7))
+            if match[5] and match[8]:
+                clock[0] = clock[0] % 12 + 12 * (match[8] == "P")
             # What follows the date may be a serial number, not a time.
             for hour, minute, second in (clock, (0, 0, 0)):
                 with suppress(ValueError):

@@ -28,6 +28,8 @@ class Media:
     path: Path
     kind: Literal["sound", "video"]
     seconds: float = 0
+    last_frame_seconds: float = 0
+    """How long a video's last frame stays, which in a time-lapse is long."""
     stated_seconds: float = 0
     stated_start: datetime | None = None
     damaged_packets: int = 0
@@ -48,7 +50,9 @@ class Media:
             raise InputError(f"{self.path} is damaged or empty; copy it again.")
 
     def damage(self, name: str) -> list[Finding]:
-        expected = _LEAST_READ_SHARE * self.stated_seconds - _SLACK_SECONDS
+        expected = _LEAST_READ_SHARE * self.stated_seconds - max(
+            _SLACK_SECONDS, self.last_frame_seconds
+        )
         if not self.damaged_packets and self.seconds >= expected:
             return []
         seen = f"{name} is damaged in places, or cut short."

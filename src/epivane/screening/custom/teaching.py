@@ -23,6 +23,7 @@ from epivane.threads import one_thread
 from epivane.wording import choices, counted, listed
 
 _BARE = "no_mask"
+_BARE_NAMES = ("nomask", "withoutmask", "unmasked", "none", "bare")
 _LEAST_PEOPLE = 3
 
 
@@ -61,7 +62,7 @@ def teach(
     people = np.unique(list(map(_person, rows)), return_inverse=True)[1]
     with one_thread():
         fitted = fit_layer(np.array(list(rows.values())), labels, people, seed)
-    is_mask = np.array([name not in (*not_masks, _BARE) for name in classes])
+    is_mask = np.array([_is_mask(name, not_masks) for name in classes])
     onnx = (SHIPPED / "masks.onnx").read_bytes() if medium == "pictures" else b""
     if whole:
         seen = f"No face was found in {listed(whole, 3)}."
@@ -72,6 +73,10 @@ def teach(
         findings.append(Finding(Kind.ASSUMED, seen, done))
     model = Model(medium, tuple(classes), is_mask, *fitted, onnx)
     return Taught(model, int(people.max()) + 1, found, tuple(findings))
+
+
+def _is_mask(name: str, not_masks: Collection[str]) -> bool:
+    return name not in not_masks and "".join(filter(str.isalpha, name.lower())) not in _BARE_NAMES
 
 
 def _class(file: File) -> str:
@@ -94,7 +99,7 @@ def _check_layout(found: Files, medium: Medium, not_masks: Collection[str]) -> N
     for name in not_masks:
         if name not in classes:
             raise InputError(f"--not-mask '{name}' is not a class. {choices(name, classes)}")
-    masks = set(classes) - {*not_masks, _BARE}
+    masks = [name for name in classes if _is_mask(name, not_masks)]
     if medium == "speech" and len(masks) in (0, len(classes)):
         raise InputError(
             f"{found.top} needs speech both with and without a mask; name the second's folder "

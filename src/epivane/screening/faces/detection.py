@@ -15,6 +15,7 @@ from epivane.screening.faces.boxes import (
     shared_areas,
     sizes,
 )
+from epivane.screening.faces.labelling import crop_faces
 from epivane.screening.network import Network
 
 CELL = 8
@@ -32,6 +33,10 @@ _SCALE_STEP = 2.5
 _VOTING_SCORE = 0.15
 # Of a box's area: one that lies this far inside a better one is a part of that face.
 _INSIDE = 0.6
+# A larger picture has many more places to mistake for a face, so each box gets a second look.
+_DOUBTED_SIDE = 800
+# In pixels: that look's side, and the widths at which it shows the face.
+_LOOK_SIDE, _LOOK_WIDTHS = 10 * CELL, (24, 40)
 
 
 def find_faces(
@@ -44,7 +49,19 @@ def find_faces(
     boxes, scores = _merge(boxes, scores, least)
     boxes = boxes.clip(0, picture.size * 2)
     visible = (sizes(boxes) >= 1).all(axis=1)
-    return boxes[visible], scores[visible]
+    boxes, scores = boxes[visible], scores[visible]
+    if max(picture.size) > _DOUBTED_SIDE and len(boxes):
+        again = [_look_again(picture, boxes, width, network) for width in _LOOK_WIDTHS]
+        scores = np.mean([scores, *again], axis=0)
+    kept = np.argsort(-scores, kind="stable")[: (scores >= least).sum()]
+    return boxes[kept], scores[kept]
+
+
+def _look_again(picture: Image.Image, boxes: Floats, width: int, network: Network) -> Floats:
+    """A face is still one when mirrored and at another size. An ear or a lamp seldom is."""
+    crops = crop_faces(picture, boxes, _LOOK_SIDE, _LOOK_SIDE / width)[..., ::-1]
+    scores: Floats = expit(network(crops)[:, 0, 4:6, 4:6].max(axis=(1, 2))).astype(float)
+    return scores
 
 
 def _scales(picture: Image.Image) -> Iterator[float]:

@@ -14,14 +14,16 @@ CONTEXT = 1.3
 """A crop's side over the face's, so that it shows a mask under the chin."""
 
 
-def crop_faces(picture: Image.Image, boxes: Floats) -> Floats:
+def crop_faces(
+    picture: Image.Image, boxes: Floats, side: int = CROP_SIDE, context: float = CONTEXT
+) -> Floats:
     """Faces x colours x rows x columns. Beyond the picture's edge is black."""
-    sides = CONTEXT * sizes(boxes).mean(axis=1, keepdims=True).repeat(2, axis=1)
+    sides = context * sizes(boxes).mean(axis=1, keepdims=True).repeat(2, axis=1)
     crops = [
-        picture.crop(tuple(square)).resize((CROP_SIDE, CROP_SIDE), Image.Resampling.BILINEAR)
+        picture.crop(tuple(square)).resize((side, side), Image.Resampling.BILINEAR)
         for square in boxes_around(centres(boxes), sides.clip(2)).round().tolist()
     ]
-    return np.array(crops, np.float32).reshape(-1, CROP_SIDE, CROP_SIDE, 3).transpose(0, 3, 1, 2)
+    return np.array(crops, np.float32).reshape(-1, side, side, 3).transpose(0, 3, 1, 2)
 
 
 def raw_scores(crops: Floats, network: Network) -> Floats:

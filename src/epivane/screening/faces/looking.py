@@ -11,7 +11,7 @@ from epivane.screening.faces.census import Census
 from epivane.screening.faces.face import LEAST_WIDTH, Seen
 from epivane.screening.faces.observer import Observer, Sighting
 from epivane.screening.faces.periods import PERIODS
-from epivane.screening.files import SOUNDS, VIDEOS, File, Files, moment_in_name
+from epivane.screening.files import SOUNDS, VIDEOS, File, Files, moment_in_name, none_readable
 from epivane.screening.media import Media
 from epivane.screening.network import load_network
 from epivane.surveillance.findings import Finding, Kind
@@ -53,7 +53,7 @@ def look(
 ) -> Census:
     observer, voices = how.observer(), _voices(found)
     files = [file for file in found.files if file not in voices.values()]
-    seen, findings = [], list(found.findings)
+    seen, findings, errors = [], list(found.findings), []
     for position, file in enumerate(files):
 
         def report(done: float, position: int = position) -> None:
@@ -64,8 +64,7 @@ def look(
             with one_thread():
                 faces, stated, preview = _sight(file, observer, how.fps, report, findings)
         except InputError as error:
-            if len(files) == 1:
-                raise
+            errors.append(error)
             findings.append(file.skipped(error))
             continue
         voice = file if file.suffix in VIDEOS else voices.get(file)
@@ -74,6 +73,8 @@ def look(
         except InputError as error:
             findings.append((voice or file).skipped(error, "The picture alone is used."))
         seen.append(Seen(file.name, file.folder(found.top), _start(file, stated), faces, preview))
+    if not seen:
+        raise none_readable(errors)
     findings += _notes(seen, observer)
     return Census(seen, observer, how.period, how.seed, (found.source(simulated),), tuple(findings))
 

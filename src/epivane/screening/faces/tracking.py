@@ -73,13 +73,14 @@ class _Track:
 class Tracker:
     def __init__(self, sure_score: float) -> None:
         """A face under `sure_score` may continue a track, but starts none."""
-        self._sure_score, self._frames = sure_score, 0
+        self._sure_score, self._frames, self._seconds = sure_score, 0, 0.0
         self._open: list[_Track] = []
         self._ended: list[_Track] = []
         self._scene: Floats | None = None
 
     def see(self, faces: list[Face], second: float, image: Image.Image) -> None:
         self._frames += 1
+        self._seconds = second
         self._end(np.inf if self._is_cut(image) else second - LOST_SECONDS)
         boxes = np.reshape([face.box for face in faces], (-1, 4))
         likeness = np.reshape(
@@ -95,10 +96,15 @@ class Tracker:
             if column in tracks:
                 tracks[column].add(face, box, second, is_sure)
 
+    @property
+    def is_time_lapse(self) -> bool:
+        """Its frames are too far apart to follow a face, so each is like a photo."""
+        return self._seconds > LOST_SECONDS * (self._frames - 1)
+
     def faces(self) -> list[Face]:
         """One for each track, but for those seen too briefly to be trusted."""
         self._end(np.inf)
-        least = min(_LEAST_FRAMES, self._frames)
+        least = 1 if self.is_time_lapse else min(_LEAST_FRAMES, self._frames)
         kept = [track for track in self._ended if track.sure_frames >= least]
         kept.sort(key=lambda track: track.seconds[0])
         return [track.face() for track in kept]

@@ -24,7 +24,8 @@ def read_frames(video: Media, frames_a_second: float) -> Iterator[Frame]:
         time = count / _USUAL_RATE if frame.time is None else frame.time
         # Times start again where two recordings were joined.
         began = time if began is None else min(began, time - video.seconds)
-        video.seconds = time - began
+        before, video.seconds = video.seconds, time - began
+        video.last_frame_seconds = max(video.seconds - before, 0)
         if video.seconds < due - 1e-6:
             continue
         due = max(due, video.seconds - 1 / frames_a_second) + 1 / frames_a_second

@@ -10,7 +10,7 @@ import numpy as np
 
 from epivane.arrays import Floats
 from epivane.errors import InputError, check_range
-from epivane.screening.files import File, Files, moment_in_name
+from epivane.screening.files import File, Files, moment_in_name, none_readable
 from epivane.screening.network import load_network
 from epivane.screening.sound.detection import find_coughs
 from epivane.screening.sound.recording import Recording
@@ -31,7 +31,7 @@ _CLOCK_SLACK = timedelta(seconds=5)
 class Listening:
     threshold: float = 0.5
     start: datetime | None = None
-    """Of the first file; the others follow it without a pause."""
+    """Of each location's first file; the others follow it without a pause."""
     location: str | None = None
     networks: Path | None = None
 
@@ -44,8 +44,11 @@ def listen(
 ) -> Tally:
     network = load_network("coughs", how.networks)
     recordings: list[Heard] = []
-    findings, undated, start = list(found.findings), [], how.start
+    findings, undated, errors = list(found.findings), [], []
+    starts: dict[str, datetime | None] = {}
     for position, file in enumerate(found.files):
+        location = how.location or file.place(found.top)
+        start = starts.get(location, how.start)
         recording, silent = Recording(file.path, COUGH_RATE), [0]
 
         def report(done: float, position: int = position) -> None:
@@ -57,18 +60,18 @@ def listen(
                 coughs = np.fromiter(find_coughs(spectra, network, how.threshold), (float, 2))
             _check_usable(recording, silent[0] / FRAMES_A_SECOND)
         except InputError as error:
-            findings.append(file.skipped(error))
-            last_error = error
+            done = "It is skipped" + ", so the files after it are timed too early" * bool(start)
+            findings.append(file.skipped(error, f"{done}."))
+            errors.append(error)
             continue
         if (began := start or _stated_start(file, recording)) is None:
             began = _guessed_start(file, recording)
             undated.append(file.name)
-        start = start and start + timedelta(seconds=recording.seconds)
-        location = how.location or file.folder(found.top)
+        starts[location] = start and start + timedelta(seconds=recording.seconds)
         recordings.append(Heard(file.name, location, began, recording.seconds, *coughs.T))
         findings += _trouble(file, recording, silent[0] / FRAMES_A_SECOND)
     if not recordings:
-        raise last_error
+        raise none_readable(errors)
     if undated:
         seen = f"The start is not stated for {listed(undated, 3)}."
         done = (

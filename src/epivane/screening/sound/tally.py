@@ -103,8 +103,8 @@ class Tally:
     @cached_property
     def _days(self) -> pl.DataFrame:
         hours = pl.col("hours_recorded")
-        # From the days so far, so that a later recording changes no earlier total.
-        usual = hours.cumulative_eval(pl.element().quantile(0.5, "higher")).over("location")
+        # One length for all days, which no recording after the first week can change.
+        usual = hours.head(7).quantile(0.5, "higher").over("location")
         return self.rates("location", "date").with_columns(share=hours / usual)
 
     def _uneven_days(self) -> Iterator[Finding]:
@@ -112,7 +112,7 @@ class Tally:
         for (location,), days in uneven.group_by("location", maintain_order=True):
             yield Finding(
                 Kind.ASSUMED,
-                f"On {counted(len(days), 'day')} the recording is longer or shorter than usual.",
+                f"On {counted(len(days), 'day')} the recording's length is not the first week's.",
                 "daily.csv scales such a total to a usual day, or leaves it empty if under half "
                 "was recorded.",
                 str(location),
