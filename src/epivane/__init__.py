@@ -19,8 +19,17 @@ if TYPE_CHECKING:
         simulate_dispatch,
     )
     from epivane.api.explore import ExploreResult, explore
+    from epivane.api.exposure import ExposureResult, track_exposure
     from epivane.api.forecast import ForecastResult, forecast
+    from epivane.api.hrv import HeartResult, heart_rate_variability
     from epivane.api.hubverse import HubSubmission, submission
+    from epivane.api.indices import (
+        IndexResult,
+        biological_age,
+        diagnostic_accuracy,
+        dose_effect,
+        health_index,
+    )
     from epivane.api.masks import MasksResult, count_masks
     from epivane.api.origin import OriginResult, find_origin
     from epivane.api.read import read
@@ -36,8 +45,11 @@ __all__ = [
     "DispatchResult",
     "DispatchSimulationResult",
     "ExploreResult",
+    "ExposureResult",
     "ForecastResult",
+    "HeartResult",
     "HubSubmission",
+    "IndexResult",
     "InputError",
     "MasksResult",
     "OriginResult",
@@ -46,12 +58,17 @@ __all__ = [
     "SimulationResult",
     "SituationResult",
     "backtest",
+    "biological_age",
     "clinic_infections",
     "count_coughs",
     "count_masks",
+    "diagnostic_accuracy",
+    "dose_effect",
     "explore",
     "find_origin",
     "forecast",
+    "health_index",
+    "heart_rate_variability",
     "plan_dispatch",
     "read",
     "score",
@@ -59,6 +76,7 @@ __all__ = [
     "simulate_dispatch",
     "situation_report",
     "submission",
+    "track_exposure",
 ]
 
 # Loaded on first use, so that `epivane --help` does not wait for numpy.
@@ -69,8 +87,11 @@ _HOMES = {
     "DispatchResult": "epivane.api.dispatch",
     "DispatchSimulationResult": "epivane.api.dispatch",
     "ExploreResult": "epivane.api.explore",
+    "ExposureResult": "epivane.api.exposure",
     "ForecastResult": "epivane.api.forecast",
+    "HeartResult": "epivane.api.hrv",
     "HubSubmission": "epivane.api.hubverse",
+    "IndexResult": "epivane.api.indices",
     "MasksResult": "epivane.api.masks",
     "OriginResult": "epivane.api.origin",
     "Panel": "epivane.surveillance.panel",
@@ -78,12 +99,17 @@ _HOMES = {
     "SimulationResult": "epivane.api.simulate",
     "SituationResult": "epivane.api.situation",
     "backtest": "epivane.api.backtest",
+    "biological_age": "epivane.api.indices",
     "clinic_infections": "epivane.api.clinics",
     "count_coughs": "epivane.api.coughs",
     "count_masks": "epivane.api.masks",
+    "diagnostic_accuracy": "epivane.api.indices",
+    "dose_effect": "epivane.api.indices",
     "explore": "epivane.api.explore",
     "find_origin": "epivane.api.origin",
     "forecast": "epivane.api.forecast",
+    "health_index": "epivane.api.indices",
+    "heart_rate_variability": "epivane.api.hrv",
     "plan_dispatch": "epivane.api.dispatch",
     "read": "epivane.api.read",
     "score": "epivane.api.score",
@@ -91,6 +117,7 @@ _HOMES = {
     "simulate_dispatch": "epivane.api.dispatch",
     "situation_report": "epivane.api.situation",
     "submission": "epivane.api.hubverse",
+    "track_exposure": "epivane.api.exposure",
 }
 
 

@@ -1,11 +1,11 @@
 """Photos and video of drawn faces, whose labels and places are known."""
 
 import io
-from fractions import Fraction
 import json
 import os
 import subprocess
 import sys
+from fractions import Fraction
 
 import numpy as np
 import polars as pl

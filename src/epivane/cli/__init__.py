@@ -5,13 +5,15 @@ from typing import Annotated
 
 import typer
 
-from epivane.cli import dispatch, train
+from epivane.cli import dispatch, index, train
 from epivane.cli.backtest import backtest
 from epivane.cli.clinics import clinics
 from epivane.cli.coughs import coughs
 from epivane.cli.demo import demo
 from epivane.cli.explore import explore
+from epivane.cli.exposure import exposure
 from epivane.cli.forecast import forecast
+from epivane.cli.hrv import hrv
 from epivane.cli.inspect import inspect
 from epivane.cli.masks import masks
 from epivane.cli.origin import origin
@@ -32,9 +34,10 @@ app = typer.Typer(
 )
 for command in (demo, inspect, forecast, situation, explore, backtest, score, submit):
     app.command()(command)
-for command in (origin, simulate, clinics, masks, coughs):
+for command in (origin, simulate, clinics, masks, coughs, exposure, hrv):
     app.command()(command)
 app.add_typer(dispatch.app, name="dispatch")
+app.add_typer(index.app, name="index")
 app.add_typer(train.app, name="train")
 
 

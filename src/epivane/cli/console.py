@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,6 +11,7 @@ from epivane.errors import InputError
 from epivane.wording import counted, listed
 
 if TYPE_CHECKING:
+    from epivane.api.result import ResultWithFindings
     from epivane.surveillance.findings import Finding, Kind
 
 _FINDINGS_PER_KIND = 3
@@ -22,8 +23,9 @@ _RESULT_FILES = {
     *("plan.csv", "hospital_loads.csv", "payoffs.csv", "comparison.csv"),
     *("policies.csv", "replications.csv", "clinics.csv", "by_day.csv", "what_if.csv"),
     *("faces.csv", "shares.csv", "coughs.csv", "recordings.csv", "hourly.csv", "daily.csv"),
-    *("hrv.csv", "shifts.csv", "workers.csv", "warnings.csv", "gaps.csv", "zone_warnings.csv"),
+    *("hrv.csv", "shifts.csv", "workers.csv", "warnings.csv", "gaps.csv"),
     *("index.csv", "dose_effect.csv", "curve.csv", "ages.csv", "markers.csv", "accuracy.csv"),
+    *("readings.csv", "agreement.csv"),
 }
 # Control characters in a file's text would be commands to the terminal.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -71,6 +73,14 @@ def finish(
     warn_of(findings, rest_in="run.json")
     say(repr(result))
     say_written(files, out, report)
+
+
+def save_and_finish(
+    result: "ResultWithFindings", out: Path, report: bool, more: Mapping[str, bytes] | None = None
+) -> None:
+    from epivane.api.result import save_result
+
+    finish(result, result._findings, save_result(result, out, report, more), out, report)
 
 
 def warn_of(findings: Iterable["Finding"], rest_in: str | None) -> None:

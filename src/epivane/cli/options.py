@@ -34,6 +34,9 @@ Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 Example = Annotated[
     bool, Option("--example", help="Run on example files, and write them to start from.")
 ]
+DayFirst = Annotated[
+    bool | None, Option("--day-first/--month-first", help="How to read 01/02/2024.")
+]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1251.")]
 Networks = Annotated[
     Path | None, Option(metavar="DIR", help="From epivane train networks. [default: the shipped]")
@@ -85,9 +88,7 @@ class TableReading:
     cumulative: Annotated[
         bool | None, Option("--cumulative/--incident", help="Running totals, or new counts.")
     ] = None
-    day_first: Annotated[
-        bool | None, Option("--day-first/--month-first", help="How to read 01/02/2024.")
-    ] = None
+    day_first: DayFirst = None
     where: Annotated[
         list[str] | None, described("COLUMN=VALUE", "Keep only these rows. May be repeated.")
     ] = None

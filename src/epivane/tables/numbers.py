@@ -38,10 +38,14 @@ def read_numbers(table: Table, column: str, *, whole: bool = False) -> Numbers:
     """With `whole`, the column is expected to hold counts, so '1,234' is likely 1234."""
     cells, codes = table.factorised(column) or (table.frame[column], None)
     if not cells.dtype.is_numeric():
-        integers = cells.cast(pl.String).cast(pl.Int64, strict=False)
-        if integers.null_count() > cells.null_count():
-            return _checked(table, column, _from_text(table, column, whole))
-        cells = integers
+        plain = cells.cast(pl.String).cast(pl.Int64, strict=False)
+        if plain.null_count() > cells.null_count():
+            # Plain fractions need no search for marks, unless the point may mark thousands.
+            plain = cells.cast(pl.String).cast(pl.Float64, strict=False)
+            is_plain = plain.null_count() == cells.null_count() and plain.is_finite().all()
+            if whole or table.decimal_mark != "." or not is_plain:
+                return _checked(table, column, _from_text(table, column, whole))
+        cells = plain
     values = cells.cast(pl.Float64).to_numpy()
     return _checked(table, column, Numbers(values if codes is None else values.take(codes)))
 

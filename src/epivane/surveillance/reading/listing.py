@@ -235,9 +235,9 @@ class Listing:
             seen = f"{self.table.name} also has {listed(list(map(quoted, self.unused)))}."
             self.notes.left_out(seen, "Such a column is not used in this run.")
 
-    def source(self) -> Source:
+    def source(self, simulated: bool = False) -> Source:
         """Call it last."""
         for label, columns in (("Columns", self._used), ("Not used", self.unused)):
             if columns:
                 self.notes.say(label, listed([quoted(column) for column in columns], 12))
-        return Source(self.table.name, self.table.sha256, self.notes.lines())
+        return Source(self.table.name, self.table.sha256, self.notes.lines(), simulated)

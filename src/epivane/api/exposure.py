@@ -1,0 +1,262 @@
+"""`epivane.track_exposure` and its result."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import IO, Any
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from epivane.api.listings import Listings
+from epivane.api.result import ResultWithFindings, in_example_folder, run_json, spreadsheets
+from epivane.errors import InputError, check_range
+from epivane.report.workers.exposure import exposure_headlines, exposure_page
+from epivane.surveillance.findings import Finding
+from epivane.surveillance.panel import Source
+from epivane.tables.pieces import follow, read_pieces
+from epivane.tables.reading import parse_table
+from epivane.tables.times import find_zone
+from epivane.tables.writing import csv_bytes
+from epivane.workers.exposure.conditions import Points
+from epivane.workers.exposure.example import example_site, example_tracks
+from epivane.workers.exposure.frames import Overview, notices_frame, overview
+from epivane.workers.exposure.hazards import BREATHING, Hazard, default_hazard
+from epivane.workers.exposure.loading import Loader, Notice, check_spacing, set_limits
+from epivane.workers.exposure.register import Register, open_register
+from epivane.workers.exposure.site import Site
+from epivane.workers.exposure.site_reading import SiteReader, read_limits
+from epivane.workers.exposure.tracks import Tracks
+
+_SITE = ("sources", "zones", "schedule", "field", "protection")
+_EXAMPLE_TRACKS = "tracks.csv"
+
+
+class ExposureResult(ResultWithFindings):
+    """Doses, warnings and gaps from the register. Get one from `epivane.track_exposure`."""
+
+    def __init__(
+        self,
+        seen: Overview,
+        sources: Sequence[Source],
+        findings: Sequence[Finding],
+        options: dict[str, Any],
+    ) -> None:
+        self._seen, self._sources, self._findings, self._options = seen, sources, findings, options
+
+    def to_polars(self) -> pl.DataFrame:
+        """The rows of shifts.csv, one for each worker, shift and hazard."""
+        return self._seen.shifts
+
+    def workers(self) -> pl.DataFrame:
+        """The rows of workers.csv: cumulative doses, over the whole register."""
+        return self._seen.workers
+
+    def warnings(self) -> pl.DataFrame:
+        """The rows of warnings.csv, for people and for zones, with the minutes left."""
+        return self._seen.warnings
+
+    def gaps(self) -> pl.DataFrame:
+        """The rows of gaps.csv: when a tag was silent within a shift."""
+        return self._seen.gaps
+
+    def __repr__(self) -> str:
+        return "\n".join(exposure_headlines(self._seen, self._sources))
+
+    def _page(self) -> str:
+        return exposure_page(self._seen, self._sources, self._findings)
+
+    def _files(self) -> dict[str, bytes]:
+        names = ("shifts", "workers", "warnings", "gaps")
+        tables = {f"{name}.csv": to_the_second(getattr(self._seen, name)) for name in names}
+        return spreadsheets(tables) | {
+            "run.json": run_json(self._options, None, self._sources, self._findings)
+        }
+
+
+def to_the_second(frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.with_columns(pl.selectors.datetime().dt.to_string("%F %T"))
+
+
+@dataclass(frozen=True)
+class Settings:
+    max_gap: float = 5
+    breathing_rate: float = BREATHING
+    replace: bool = False
+    time_zone: str | None = None
+    day_first: bool | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        check_range("--max-gap", self.max_gap, 0.01, 400)
+        check_range("--breathing-rate", self.breathing_rate, 0.1, 6)
+        find_zone(self.time_zone)
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """One run: the site's tables by role, and where the register is."""
+
+    tables: Listings
+    path: Path | None
+    how: Settings
+
+    @classmethod
+    def of(cls, path: Path | None, how: Settings, example: bool, **tables: Any) -> "Exposure":
+        return cls(Listings(example_site() if example else None, how.encoding, **tables), path, how)
+
+    def example_files(self) -> dict[str, bytes]:
+        return self.tables.example_files() | in_example_folder(
+            {_EXAMPLE_TRACKS: csv_bytes(example_tracks())}
+        )
+
+    def load(self, files: Sequence[Any], progress: Callable[[str, float], None]) -> ExposureResult:
+        """With no files and no example, it only reports what the register holds."""
+        if not files and not self.tables.is_example:
+            return self._recall()
+        if files and self.tables.is_example:
+            raise InputError("Give either your own files or --example, not both.")
+        with self._loading() as (loader, tracks):
+            if self.tables.is_example:
+                tracks.add(parse_table(csv_bytes(example_tracks()), _EXAMPLE_TRACKS))
+            for file in files:
+                for piece in read_pieces(file, self.how.encoding, "tracks"):
+                    tracks.add(piece)
+            check_spacing(points := tracks.take(), loader.max_gap)
+            loader.load(points, progress)
+            return self._result(loader, tracks, points)
+
+    def follow(
+        self,
+        stream: IO[bytes],
+        announce: Callable[[pl.DataFrame], None],
+        skip: Callable[[InputError], None],
+    ) -> ExposureResult:
+        """Until the stream ends or the user interrupts. Each batch is committed as it comes."""
+        with self._loading() as (loader, tracks):
+            zone, heard, arrived = loader.site.time_zone, dict[str, float](), time.monotonic()
+            announce(notices_frame([], zone))
+            with suppress(KeyboardInterrupt):
+                for _ in follow(stream, self.how.encoding, tracks.add, skip):
+                    notices = (
+                        loader.load(points, lambda *_: None) if (points := tracks.take()) else []
+                    )
+                    heard |= {
+                        tag: max(own.seconds[-1], heard.get(tag, 0)) for tag, own in points.items()
+                    }
+                    arrived = time.monotonic() if points else arrived
+                    # The stream's own clock, which runs on when all tags fall silent.
+                    now = loader.span[1] + time.monotonic() - arrived
+                    for tag in [tag for tag, last in heard.items() if now - last > loader.max_gap]:
+                        notices.append(Notice(heard.pop(tag), tag, None, None, "lost", None))
+                    if notices:
+                        announce(notices_frame(notices, zone))
+            if not loader.added + loader.known:
+                raise InputError(
+                    "Standard input had no points; pipe in a header and rows of time, tag, x and y."
+                )
+            return self._result(loader, tracks, {})
+
+    @contextmanager
+    def _loading(self) -> Iterator[tuple[Loader, Tracks]]:
+        self.tables.require("sources")
+        with open_register(self.path) as register:
+            site = self._site(self._zone(register))
+            assert site is not None
+            hazards = {name: default_hazard(name) for name in site.hazards} | register.hazards()
+            loader = Loader(
+                register, site, self._with_limits(hazards), 60 * self.how.max_gap, self.how.replace
+            )
+            yield loader, Tracks(site, self.how.day_first)
+
+    def _recall(self) -> ExposureResult:
+        if self.path is None or not self.path.is_file():
+            raise InputError(
+                "Give --tracks and --sources, a --register to report on, or --example."
+            )
+        with open_register(self.path) as register, register.transaction():
+            if not register.hazards():
+                raise InputError(f"{self.path} holds no doses yet; give --tracks and --sources.")
+            site = self._site(zone := self._zone(register))
+            set_limits(register, self._with_limits(register.hazards()))
+            seen = overview(register, (0, math.inf), zone, site, {})
+        return ExposureResult(seen, self.tables.sources(), self.tables.findings(), asdict(self.how))
+
+    def _zone(self, register: Register) -> ZoneInfo | None:
+        stored = register.setting("time_zone")
+        if stored is not None and self.how.time_zone not in (None, stored):
+            kept = f"in {stored}" if stored else "as they were written"
+            raise InputError(
+                f"{self.path} keeps times {kept}; leave out --time-zone, or give a new --register."
+            )
+        return find_zone(stored or self.how.time_zone)
+
+    def _site(self, zone: ZoneInfo | None) -> Site | None:
+        given = {role: own for role in _SITE if (own := self.tables.get(role))}
+        reader = SiteReader(self.how.day_first, zone)
+        return reader.read(given, self.how.breathing_rate) if "sources" in given else None
+
+    def _with_limits(self, hazards: dict[str, Hazard]) -> dict[str, Hazard]:
+        limits = self.tables.get("limits")
+        return hazards | (read_limits(limits, hazards) if limits else {})
+
+    def _result(self, loader: Loader, tracks: Tracks, points: dict[str, Points]) -> ExposureResult:
+        with loader.register.transaction(writing=False):
+            seen = overview(
+                loader.register, loader.span, loader.site.time_zone, loader.site, points
+            )
+        read = [replace(own, simulated=self.tables.is_example) for own in tracks.sources.values()]
+        findings = [*loader.findings(), *tracks.findings(), *self.tables.findings()]
+        return ExposureResult(seen, [*read, *self.tables.sources()], findings, asdict(self.how))
+
+
+def track_exposure(
+    tracks: Any = None,
+    sources: Any = None,
+    *,
+    zones: Any = None,
+    schedule: Any = None,
+    field: Any = None,
+    protection: Any = None,
+    limits: Any = None,
+    register: str | PathLike[str] | None = None,
+    max_gap: float = 5,
+    breathing_rate: float = BREATHING,
+    replace: bool = False,
+    time_zone: str | None = None,
+    day_first: bool | None = None,
+    encoding: str | None = None,
+    example: bool = False,
+) -> ExposureResult:
+    """Work out each worker's dose in each shift, and keep it in a register.
+
+    Each table is a path, a URL, or a pandas or polars frame; docs/exposure.md has the columns.
+
+    Args:
+        tracks: A table of `time`, `tag`, `x` and `y`, or a list of such tables.
+        sources: A table of `source`, `hazard`, `x`, `y` and `level`.
+        register: The SQLite file, which is made if there is none. By default nothing is kept.
+        max_gap: In minutes. A longer silence of a tag is a gap.
+        breathing_rate: In cubic metres an hour.
+        replace: Work out again the doses that the register has for these tracks.
+
+    Raises:
+        InputError: A table or an argument cannot be used. The register is then as it was.
+    """
+    if example and register is not None:
+        raise InputError("--example must not go into your own --register; leave one of them out.")
+    how = Settings(max_gap, breathing_rate, replace, time_zone, day_first, encoding)
+    tables = dict(zip(_SITE, (sources, zones, schedule, field, protection), strict=True))
+    run = Exposure.of(
+        None if register is None else Path(register).expanduser(),
+        how,
+        example,
+        **tables,
+        limits=limits,
+    )
+    files = tracks if isinstance(tracks, list | tuple) else [] if tracks is None else [tracks]
+    return run.load(files, lambda *_: None)

@@ -1,0 +1,52 @@
+"""The tables of one run, from the user or from an example."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from epivane.api.result import in_example_folder
+from epivane.errors import InputError
+from epivane.surveillance.findings import Finding
+from epivane.surveillance.panel import Source
+from epivane.surveillance.reading.listing import Listing
+from epivane.tables.reading import parse_table, read_side_table
+from epivane.tables.writing import csv_bytes
+
+
+class Listings:
+    """A table's role is its keyword, its example's file name, and its sheet in a workbook."""
+
+    def __init__(
+        self, example: Mapping[str, pl.DataFrame] | None, encoding: str | None, **given: Any
+    ) -> None:
+        self._example = {name: csv_bytes(frame) for name, frame in (example or {}).items()}
+        if example and any(source is not None for source in given.values()):
+            raise InputError("Give either your own files or --example, not both.")
+        self.is_example = bool(example)
+        self._read: dict[str, Listing] = {}
+        for role, source in given.items():
+            if (name := f"{role}.csv") in self._example:
+                self._read[role] = Listing(parse_table(self._example[name], name))
+            elif source is not None:
+                self._read[role] = Listing(read_side_table(source, encoding, role))
+
+    def get(self, role: str) -> Listing | None:
+        return self._read.get(role)
+
+    def require(self, role: str) -> Listing:
+        if role not in self._read:
+            raise InputError(
+                f"Give a table of {role}, or --example, which writes one to start from."
+            )
+        return self._read[role]
+
+    def example_files(self) -> dict[str, bytes]:
+        return in_example_folder(self._example)
+
+    def sources(self) -> list[Source]:
+        """Call it once, when all are read."""
+        return [own.source(simulated=self.is_example) for own in self._read.values()]
+
+    def findings(self) -> list[Finding]:
+        return [finding for own in self._read.values() for finding in own.notes.findings]

@@ -1,0 +1,87 @@
+"""A plan of each floor, with its zones, its sources and the tracks of the most exposed."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from epivane.report.frame import render
+from epivane.workers.exposure.conditions import Points
+from epivane.workers.exposure.site import ANYWHERE, Site
+
+_WIDTH, _TALLEST, _MARGIN = 800, 600, 16
+_MOST_FLOORS, _MOST_LABELS = 6, 24
+# A step this many times the usual one is a gap, across which no line is drawn.
+_GAP_STEPS = 20
+
+
+def floor_plans(
+    site: Site, paths: Mapping[str, tuple[str, Points]], warned: Collection[str]
+) -> Markup:
+    """`paths` gives each tag's colour and points; `warned` names the zones to shade."""
+    floors = list(site.floors.items())[:_MOST_FLOORS] or [("", ANYWHERE)]
+    plans = [_plan(site, paths, warned, number) | {"name": name} for name, number in floors]
+    legend = [(tag, colour) for tag, (colour, _) in paths.items()]
+    return render("floor.html", plans=plans, legend=legend, has_warned=bool(warned))
+
+
+def _plan(
+    site: Site, paths: Mapping[str, tuple[str, Points]], warned: Collection[str], floor: int
+) -> dict[str, Any]:
+    zones = sorted(
+        (own for own in site.zones if own.floor in (floor, ANYWHERE)), key=lambda own: -own.area
+    )
+    spots = {
+        own.name: own.fields[0].spot
+        for own in site.emitters
+        if (
+            site.zones[own.zone] in zones
+            if own.zone != ANYWHERE
+            else own.floor in (floor, ANYWHERE)
+        )
+        and not np.isnan(own.fields[0].spot).any()
+    }
+    here = {
+        tag: own.where((own.floors == floor) | (floor == ANYWHERE))
+        for tag, (_, own) in paths.items()
+    }
+    places = np.vstack(
+        [
+            np.empty((0, 2)),
+            *(np.reshape(own.box, (2, 2)) for own in zones),
+            *spots.values(),
+            *(np.column_stack([own.x, own.y]) for own in here.values()),
+        ]
+    )
+    low, high = (places.min(axis=0), places.max(axis=0)) if len(places) else np.zeros((2, 2))
+    sides = (high - low).clip(1)
+    scale = min((_WIDTH - 2 * _MARGIN) / sides[0], _TALLEST / sides[1])
+
+    def on_page(x: Any, y: Any) -> tuple[Any, Any]:
+        return np.round(_MARGIN + (x - low[0]) * scale), np.round(
+            _MARGIN + (low[1] + sides[1] - y) * scale
+        )
+
+    def line(points: Points) -> str:
+        steps = np.diff(points.seconds, prepend=-np.inf)
+        usual = np.median(steps[steps > 0][1:]) if (steps > 0).sum() > 1 else 0
+        moves = zip(steps > _GAP_STEPS * usual, *on_page(points.x, points.y), strict=True)
+        return "".join(f"M{x:g} {y:g}h0" if jumps else f"L{x:g} {y:g}" for jumps, x, y in moves)
+
+    return {
+        "size": (_WIDTH, round(sides[1] * scale) + 2 * _MARGIN),
+        "metres": f"{sides[0]:.0f} by {sides[1]:.0f} m",
+        "labelled": len(zones) + len(spots) <= _MOST_LABELS,
+        "zones": [
+            (
+                own.name,
+                own.name in warned,
+                *on_page(own.box[0], own.box[3]),
+                *on_page(own.box[2], own.box[1]),
+            )
+            for own in zones
+        ],
+        "sources": [(name, *on_page(*spot)) for name, spot in spots.items()],
+        "tracks": [(tag, paths[tag][0], line(own)) for tag, own in here.items()],
+    }

@@ -1,0 +1,122 @@
+"""The page of `epivane hrv`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from markupsafe import Markup
+
+from epivane.report import formats
+from epivane.report.findings import assumptions_section
+from epivane.report.frame import Section, is_simulated, page, plain_lines, summary_section
+from epivane.report.method import method_section
+from epivane.report.plots import Drawing, Plot, mark, plots_section
+from epivane.report.table import Cell, Column, Row, listing
+from epivane.surveillance.findings import Finding
+from epivane.surveillance.panel import Source
+from epivane.wording import counted
+from epivane.workers.heart.measures import BANDS, OVERLAP, RATE_HZ, WINDOW_SECONDS, Measured
+
+_MOST_PLOTTED, _MOST_BEATS = 6, 1500
+_COLOURS = {"vlf": "quiet", "lf": "caution", "hf": "accent"}
+_COLUMNS = {
+    "mean_hr": Column("Heart rate", detail="a minute"),
+    "rmssd": Column("RMSSD", detail="ms"),
+    "sdnn": Column("SDNN", detail="ms", on_phone=False),
+    **{f"{band}_power": Column(band.upper(), detail="ms²", on_phone=False) for band in BANDS},
+    "lf_hf": Column("LF/HF", on_phone=False),
+    "suspect_beats": Column("Suspect", detail="beats"),
+}
+_METHOD = (
+    (
+        "spectrum",
+        f"A cubic spline at {RATE_HZ} Hz, less its mean, then Welch's method with Hann windows of "
+        f"{WINDOW_SECONDS} s that overlap by {OVERLAP:.0%}. A shorter record is one window, padded.",
+    ),
+    ("bands", "VLF to 0.04 Hz, LF to 0.15 and HF to 0.4, by the trapezoid rule."),
+    (
+        "suspect beats",
+        "Intervals that jump further than is usual around them.",
+    ),
+    ("use", "Compare records of one person, posture and length. This is no diagnosis."),
+)
+
+
+def heart_headlines(records: Sequence[Measured], sources: Sequence[Source]) -> list[str]:
+    return plain_lines(_sentences(records), sources)
+
+
+def heart_page(
+    records: Sequence[Measured], sources: Sequence[Source], findings: Sequence[Finding]
+) -> str:
+    plots = [
+        draw(record, number)
+        for number, record in enumerate(records[:_MOST_PLOTTED])
+        for draw in (_beats, _spectrum)
+    ]
+    settings = [("Suspect beats", "replaced" if records[0].is_corrected else "kept")]
+    sections = [
+        summary_section(_sentences(records)),
+        Section("records", "Records", _table(records)),
+        plots_section("beats", "Beats and spectra", plots),
+        assumptions_section(findings),
+        method_section(_METHOD, sources[:_MOST_PLOTTED], settings),
+    ]
+    subtitle = counted(len(records), "record")
+    return page("Heart-rate variability", subtitle, sections, simulated=is_simulated(sources))
+
+
+def _sentences(records: Sequence[Measured]) -> list[str]:
+    def rmssd(record: Measured) -> str:
+        return f"{formats.rate(record.row['rmssd'])} ms"
+
+    low, *_, high = sorted([*records, records[0]], key=lambda record: record.row["rmssd"])
+    if len(records) > 1:
+        sentences = [f"RMSSD is from {rmssd(low)} in {low.name} to {rmssd(high)} in {high.name}."]
+    else:
+        rate = formats.rate(low.row["mean_hr"])
+        sentences = [f"RMSSD is {rmssd(low)}, at {rate} beats a minute.", _powers(low)]
+    suspect = sum(record.row["suspect_beats"] for record in records)
+    done = "replaced" if low.is_corrected else "kept"
+    return [
+        *sentences,
+        f"Suspect beats: {suspect:,}, {done}." if suspect else "No beat is suspect.",
+    ]
+
+
+def _powers(record: Measured) -> str:
+    vlf, lf, hf = (formats.rate(record.power(band)) for band in BANDS)
+    return f"The power is {vlf} ms² in VLF, {lf} in LF and {hf} in HF."
+
+
+def _table(records: Sequence[Measured]) -> Markup:
+    def cell(value: float) -> Cell:
+        return Cell(formats.count(value), value)
+
+    rows = [Row([Cell(own.name), *(cell(own.row[name]) for name in _COLUMNS)]) for own in records]
+    return listing([Column("File", "text"), *_COLUMNS.values()], rows, "records")
+
+
+def _beats(record: Measured, number: int) -> Plot:
+    read, used = record.read, record.beats
+    marks = [
+        mark(
+            "Interval", "thin", "accent", used.seconds / 60, used.intervals, most_points=_MOST_BEATS
+        )
+    ]
+    if read.suspect.any():
+        at, lengths = read.seconds[read.suspect] / 60, read.intervals[read.suspect]
+        marks.append(mark("Suspect", "dot", "up", at, lengths, most_points=_MOST_BEATS))
+    sentence = f"{counted(len(read.intervals), 'beat')} in {formats.duration(read.seconds[-1])}."
+    drawn = Drawing(sentence, marks)
+    return Plot(f"beats-{number}", record.name, drawn, x="Minutes", y="ms", low=True)
+
+
+def _spectrum(record: Measured, number: int) -> Plot:
+    frequencies, densities = record.spectrum
+    marks = []
+    for band, (low, high) in BANDS.items():
+        inside = np.abs(frequencies - (low + high) / 2) <= (high - low) / 2 + 1e-9
+        x, y = 1000 * frequencies[inside], densities[inside]
+        marks.append(mark(band.upper(), "area", _COLOURS[band], x, y))
+    drawn = Drawing(_powers(record), marks[::-1])
+    return Plot(f"spectrum-{number}", "Its spectrum", drawn, x="mHz", y="ms² per Hz", low=True)

@@ -1,0 +1,253 @@
+"""The pages of `epivane index`."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from markupsafe import Markup
+
+from epivane.estimate import Estimate
+from epivane.report import formats
+from epivane.report.findings import assumptions_section
+from epivane.report.frame import Section, is_simulated, page, summary_section
+from epivane.report.method import method_section
+from epivane.report.plots import Drawing, Plot, mark, plots_section, points
+from epivane.report.table import Cell, Column, Row, figure_cell, listing
+from epivane.surveillance.findings import Finding
+from epivane.surveillance.panel import Source
+from epivane.wording import counted, listed, opening
+from epivane.workers.indices.accuracy import Accuracy
+from epivane.workers.indices.dose_effect import LEVELS, Curve
+from epivane.workers.indices.health import UNUSUAL, Health
+
+_MOST_ROWS, _MOST_PLOTS = 1_000, 4
+
+
+@dataclass(frozen=True)
+class Telling:
+    """What one kind of index has to say."""
+
+    title: str
+    subtitle: str
+    sentences: Sequence[str]
+    sections: Sequence[Section]
+    method: Mapping[str, str]
+
+    def page(self, sources: Sequence[Source], findings: Sequence[Finding]) -> str:
+        ending = assumptions_section(findings), method_section([*self.method.items()], sources, [])
+        sections = [summary_section(self.sentences), *self.sections, *ending]
+        return page(self.title, self.subtitle, sections, simulated=is_simulated(sources))
+
+
+def _number(value: float) -> str:
+    return "∞" if value == math.inf else formats.count(value)
+
+
+def _signed(value: float) -> str:
+    return f"{value:+.1f}".replace("-", "−") if math.isfinite(value) else formats.UNKNOWN
+
+
+def _share(value: float) -> str:
+    return f"{value:.1%}" if math.isfinite(value) else formats.UNKNOWN
+
+
+def _cell(figure: Sequence[float], show: Callable[[float], str] = _number) -> Cell:
+    return Cell(show(figure[0]), figure[0], f"{show(figure[1])} to {show(figure[2])}")
+
+
+def _said(figure: Estimate, show: Callable[[float], str] = _number) -> str:
+    if math.isnan(figure.value):
+        return "unknown"
+    return f"{show(figure.value)} ({show(figure.lower)} to {show(figure.upper)})"
+
+
+def _people(columns: Sequence[Column], rows: Sequence[Row], count: int) -> Section:
+    note = f"These are the first {_MOST_ROWS:,}." * (count > _MOST_ROWS)
+    return Section(
+        "people", "People", listing([Column("Person", "text"), *columns], rows, "people", note=note)
+    )
+
+
+def tell_health(health: Health) -> Telling:
+    every = health.frames["index.csv"]
+    latest = every.unique("person", keep="last").sort("personal_index", "person")
+    unusual = [f"{name} ({what})" for name, what in latest["person", "unusual"].rows() if what]
+    people = counted(len(latest), "person", "people")
+    sentences = [f"Of {people}, {len(unusual) or 'none'} had an unusual last reading."]
+    sentences += [f"Far from their own norm: {listed(unusual, 3)}."] * bool(unusual)
+    for name, index in (
+        latest.drop_nans("index").sort("index", "person")["person", "index"].head(1).rows()
+    ):
+        sentences.append(
+            f"The lowest index is {_signed(index)}, for {name}. The population's norm is 0."
+        )
+    columns = [
+        Column("Index", detail="against the population"),
+        Column("Personal", detail="against their own norm"),
+        Column("Unusual", "text"),
+    ]
+    rows = [
+        Row([Cell(name), _cell(index, _signed), Cell(_signed(own), own), Cell(far or "")])
+        for name, _, *index, own, far, _ in latest.head(_MOST_ROWS).rows()
+    ]
+    sections = [_people(columns, rows, len(latest))]
+    courses = [
+        every.filter(person=name).drop_nulls("date") for name in latest["person"][:_MOST_PLOTS]
+    ]
+    if plots := [_course(own, at) for at, own in enumerate(courses) if len(own) > 1]:
+        sections.append(plots_section("time", "Furthest under their own norm", plots))
+    method = {
+        "index": f"The weighted mean of {listed(health.norms.names, 12)}, each in standard "
+        "deviations from its norm. Under 0 is worse. The 95% interval is for a reading's scatter.",
+        "own norm": "It starts at the population's, and follows the person's earlier readings.",
+        "unusual": f"Over {UNUSUAL} standard deviations from it. That is no diagnosis.",
+    }
+    return Telling("Health index", people, sentences, sections, method)
+
+
+def _course(rows: pl.DataFrame, number: int) -> Plot:
+    days = (rows["date"] - rows["date"][0]).dt.total_days().to_numpy()
+    index, *bounds = rows["index", "index_lower", "index_upper"].to_numpy().T
+    marks = [
+        mark("95% interval", "band", "accent-pale", days, *bounds),
+        mark("Index", "line", "accent", days, index),
+    ]
+    drawn = Drawing(f"{_signed(index[-1])} on {formats.day(rows['date'][-1])}.", marks)
+    return Plot(
+        f"course-{number}", rows["person"][0], drawn, x=rows["date"][0], y="Index", low=True
+    )
+
+
+def tell_curve(curve: Curve) -> Telling:
+    sentences = [
+        f"Half the full effect comes at a dose of {_said(curve.dose_for(50))}.",
+        f"A tenth of it comes at {_said(curve.dose_for(10))}.",
+    ]
+    if curve.parameter(1).lower <= 0:
+        sentences.insert(0, "The data show no clear effect of the dose.")
+    scale, label = (1, "Effect") if curve.totals is None else (100, "% affected")
+    doses, *band = curve.frames["curve.csv"].to_numpy().T
+    seen = pl.DataFrame(
+        {
+            "dose": curve.doses,
+            "effect": curve.effects,
+            "n": 1.0 if curve.totals is None else curve.totals,
+        }
+    )
+    # Single people's yes and no show nothing until they are grouped.
+    group = pl.col("dose").rank("dense")
+    group = group * 12 // group.max() if seen["dose"].n_unique() > 30 else group
+    means = (pl.col("dose", "effect") * pl.col("n")).sum() / pl.col("n").sum()
+    x, y = seen.group_by(group=group).agg(means).sort("dose")["dose", "effect"].to_numpy().T
+    marks = [
+        mark("95% interval", "band", "accent-pale", doses, scale * band[1], scale * band[2]),
+        mark("Fitted", "line", "accent", doses, scale * band[0]),
+        points("Observed", "ink", x, scale * y, ["Mean"] * len(x)),
+    ]
+    drawn = Drawing(f"The slope is {_said(curve.parameter(1))}.", marks)
+    rows = [Row([Cell(f"ED{level}", level), _cell(curve.dose_for(level))]) for level in LEVELS]
+    table = listing([Column("Effective dose", "ranked"), Column("Dose")], rows, "doses")
+    sections = [
+        plots_section(
+            "curve", "The curve", [Plot("fit", "Effect by dose", drawn, x="Dose", y=label)]
+        ),
+        Section("doses", "Doses", table),
+    ]
+    method = {
+        "curve": "Log-logistic, by maximum likelihood, from the background to the full effect.",
+        "intervals": "They are 95%, and widened if groups scatter more than chance allows.",
+    }
+    return Telling("Dose and effect", counted(len(curve.doses), "row"), sentences, sections, method)
+
+
+def tell_ages(frames: Mapping[str, pl.DataFrame]) -> Telling:
+    ages = (
+        frames["ages.csv"]
+        .drop_nans("biological_age")
+        .sort("years_older", descending=True, maintain_order=True)
+    )
+    people = counted(len(ages), "person", "people")
+    older = len(ages.filter(pl.col("biological_age_lower") > pl.col("age")))
+    younger = len(ages.filter(pl.col("biological_age_upper") < pl.col("age")))
+    gap = _signed(float(ages["years_older"].to_numpy().mean()) if len(ages) else math.nan)
+    sentences = [
+        f"Biological age is clearly above calendar age for {older:,} of {people}, "
+        f"and below it for {younger:,}.",
+        f"On average, biological age less calendar age is {gap} years.",
+    ]
+    columns = [Column("Age"), Column("Biological age"), Column("Years older", descending=True)]
+    shown = ages.head(_MOST_ROWS)
+    rows = [
+        Row([Cell(name), figure_cell(age), _cell(own, formats.rate), Cell(_signed(more), more)])
+        for name, _, age, *own, more, _, _ in shown.rows()
+    ]
+    some = ages.gather_every(len(ages) // _MOST_ROWS + 1)
+    x, y = some["age", "biological_age"].to_numpy().T
+    marks = [
+        mark("Equal", "dash", "quiet", np.sort(x), np.sort(x)),
+        points("Biological age", "accent", x, y, some["person"].to_list()),
+    ]
+    drawn = Drawing("Above the line, a person's markers are those of somebody older.", marks)
+    plot = Plot("both", "Biological and calendar age", drawn, x="Age", y="Biological age")
+    method = {
+        "age": "Klemera and Doubal's, from each marker's line against age in the reference table.",
+        "markers": listed(frames["markers.csv"]["marker"].unique(maintain_order=True).to_list(), 12)
+        + ".",
+        "intervals": "They are 95%, and take the markers' own scatter as independent.",
+    }
+    sections = [plots_section("ages", "Ages", [plot]), _people(columns, rows, len(ages))]
+    return Telling("Biological age", people, sentences, sections, method)
+
+
+def tell_accuracy(test: Accuracy) -> Telling:
+    cuts = {state: test.figures(cut) for cut, state in enumerate(test.states) if cut}
+    first, total = cuts[test.states[1]], test.counts.sum()
+    correct, under, over = test.verdicts.values()
+    people = counted(int(total), "person", "people")
+    sentences = [
+        f"Of {people}, the test is right for {correct:,.0f}, under-diagnoses {under:,.0f} "
+        f"and over-diagnoses {over:,.0f}."
+    ]
+    if len(cuts) == 1:
+        sensitivity, specificity, positive, negative = (
+            _said(own, _share) for own in list(first.values())[:4]
+        )
+        prevalence = test.prevalence or test.counts[1].sum() / total
+        sentences[:0] = [
+            f"Sensitivity is {sensitivity}, and specificity {specificity}.",
+            f"At a prevalence of {formats.probability(prevalence)}, a positive result's predictive "
+            f"value is {positive}, and a negative one's {negative}.",
+        ]
+    titles = [f"From {state}" if len(cuts) > 1 else "Value" for state in cuts]
+    rows = [
+        Row(
+            [
+                Cell(opening(name.replace("_", " "))),
+                *(
+                    _cell(own[name], _number if "ratio" in name else _share)
+                    for own in cuts.values()
+                ),
+            ]
+        )
+        for name in first
+    ]
+    figures = listing(
+        [Column("Figure", "text"), *map(Column, titles)], rows, "figures", searchable=False
+    )
+    method = {
+        "intervals": "They are 95%: Wilson's for shares, and Simel's for likelihood ratios.",
+        "predictive values": "They hold only at that prevalence; give --prevalence for another.",
+    }
+    sections = [Section("figures", "Figures", figures), Section("counts", "Counts", _counts(test))]
+    return Telling("Accuracy of a test", people, sentences, sections, method)
+
+
+def _counts(test: Accuracy) -> Markup:
+    columns = [Column("Outcome", "ranked"), *(Column(f"Test: {state}") for state in test.states)]
+    rows = [
+        Row([Cell(state, at), *map(figure_cell, test.counts[at])])
+        for at, state in enumerate(test.states)
+    ]
+    return listing(columns, rows, "outcomes", searchable=False)

@@ -1,0 +1,147 @@
+"""Read times of day with their dates, as seconds from 1970."""
+
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+import polars as pl
+
+from epivane.arrays import Floats
+from epivane.errors import InputError
+from epivane.tables.dates import parse_dates
+from epivane.tables.distinct import factorise
+from epivane.tables.numbers import MISSING
+from epivane.tables.table import Table, as_text, quoted
+
+DAY = 86_400
+_PARTS = (
+    r"(?i)^(?<date>.*?)(?:(?:^|[T ,_]+)(?<hour>\d\d?):(?<minute>\d\d)"
+    r"(?::(?<second>\d\d(?:[.,]\d+)?))? ?(?:(?<half>[ap])\.?m\.?)? ?"
+    r"(?<zone>Z|UTC|GMT|(?<sign>[-+])(?<zone_hours>\d\d):?(?<zone_minutes>\d\d)?)?)?$"
+)
+_QUICK = ("%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%dT%H:%M:%S%.fZ")
+# From 1973 to 2128, in seconds. Milliseconds and finer units are a thousand times more each.
+_UNIX = (1e8, 5e9)
+# A spreadsheet's days from 1982 to 2064, and its number for 1970-01-01.
+_SERIAL, _SERIAL_1970 = (30_000, 60_000), 25_569
+
+
+@dataclass(frozen=True)
+class Times:
+    seconds: Floats
+    """NaN where the cell is empty. Under `DAY` where it has a time but no date."""
+    offsets: frozenset[float] = frozenset()
+    """From UTC, in seconds, that the cells state."""
+
+
+def find_zone(name: str | None) -> ZoneInfo | None:
+    try:
+        return ZoneInfo(name) if name else None
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"--time-zone '{name}' is unknown; give one like Europe/Kyiv.") from None
+
+
+def read_times(
+    table: Table, column: str, day_first: bool | None = None, zone: ZoneInfo | None = None
+) -> Times:
+    """With no `zone`, a time is the clock's as written. With one, it is in UTC."""
+    cells, codes = table.frame[column], None
+    clock: Floats
+    offsets: Floats
+    if isinstance(cells.dtype, pl.Datetime) and cells.dtype.time_zone:
+        clock = _seconds(cells.dt.replace_time_zone(None))
+        offsets = (clock - _seconds(cells)).round()
+    elif cells.dtype.is_temporal():
+        clock, offsets = _seconds(cells.cast(pl.Datetime)), np.full(len(cells), np.nan)
+    else:
+        texts, codes = table.factorised(column) or factorise(as_text(cells).fill_null(""))
+        place = f"{table.name}, column {quoted(column)}"
+        clock, offsets = _quickly(texts) or _numbered(texts) or _spelled(texts, place, day_first)
+        if np.isinf(clock).any():
+            row = int(np.isinf(clock)[codes].argmax())
+            raise InputError(
+                f"{table.place(row)}: {quoted(cells[row])} in column {quoted(column)} is not a "
+                "time; write it as 2024-03-01 08:30:00."
+            )
+    # A spreadsheet dates a bare time of day in 1899.
+    clock = np.where(clock < -70 * 365 * DAY, clock % DAY, clock)
+    if zone:
+        in_utc = np.where(np.isnan(offsets), _in_utc(clock, zone), clock - offsets)
+        clock = np.where((clock >= 0) & (clock <= DAY), clock, in_utc)
+    stated = frozenset(np.unique(offsets[~np.isnan(offsets)]).tolist())
+    return Times(clock if codes is None else clock.take(codes), stated)
+
+
+def on_the_clock(seconds: pl.Expr, zone: ZoneInfo | None) -> pl.Expr:
+    """The other way: the local time, to the second."""
+    moments = (seconds.round() * 1000).cast(pl.Int64).cast(pl.Datetime("ms", "UTC"))
+    return moments.dt.convert_time_zone(zone.key if zone else "UTC").dt.replace_time_zone(None)
+
+
+def _seconds(moments: pl.Series) -> Floats:
+    return (moments.dt.epoch("ms") / 1000).to_numpy(writable=True)
+
+
+def _in_utc(clock: Floats, zone: ZoneInfo) -> Floats:
+    """An hour that comes twice is its first. One that is skipped has the hour before's offset."""
+
+    def placed(clock: Floats) -> Floats:
+        moments = pl.Series((clock * 1000).round(), nan_to_null=True).cast(pl.Int64)
+        local = moments.cast(pl.Datetime("ms")).dt
+        return _seconds(
+            local.replace_time_zone(zone.key, ambiguous="earliest", non_existent="null")
+        )
+
+    seconds = placed(clock)
+    skipped = np.isnan(seconds) & ~np.isnan(clock)
+    seconds[skipped] = placed(clock[skipped] - 3600) + 3600
+    return seconds
+
+
+def _quickly(texts: pl.Series) -> tuple[Floats, Floats] | None:
+    for form in _QUICK if texts.head(1).str.contains(r"^\d{4}-").all() else ():
+        if not texts.head(1).str.to_datetime(form, strict=False).has_nulls():
+            moments = texts.str.to_datetime(form, strict=False, cache=False)
+            if not moments.has_nulls():
+                return _seconds(moments), np.full(len(texts), 0 if "Z" in form else np.nan)
+    return None
+
+
+def _numbered(texts: pl.Series) -> tuple[Floats, Floats] | None:
+    """Unix times, or a spreadsheet's days with their fractions."""
+    numbers = texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False).to_numpy()
+    known = numbers[(texts != "").to_numpy()]
+    if not len(known) or np.isnan(known).any():
+        return None
+    for unit in (1, 1e3, 1e6, 1e9):
+        if ((known > _UNIX[0] * unit) & (known < _UNIX[1] * unit)).all():
+            return (numbers / unit).round(3), np.zeros(len(texts))
+    # Seconds from midnight may look the same, but are whole or far apart.
+    if ((known > _SERIAL[0]) & (known < _SERIAL[1])).all() and (known * 1000 % 1 > 1e-6).any():
+        return ((numbers - _SERIAL_1970) * DAY).round(), np.full(len(texts), np.nan)
+    return None
+
+
+def _spelled(texts: pl.Series, place: str, day_first: bool | None) -> tuple[Floats, Floats]:
+    """Infinite where a text is no time."""
+    parts = texts.str.replace_all(r"\s+", " ").str.extract_groups(_PARTS).struct.unnest()
+    dates, codes = factorise(parts["date"].fill_null("?"))
+    days = parse_dates(dates.to_list(), place, day_first, numbers_are_dates=False).days
+    starts = np.where(np.isnat(days), np.inf, days.astype(np.int64) * float(DAY))
+    starts[(dates == "").to_numpy()] = 0
+
+    def number(name: str) -> pl.Expr:
+        return pl.col(name).str.replace(",", ".").cast(pl.Float64, strict=False).fill_null(0)
+
+    half = pl.col("half").str.to_lowercase()
+    hour = (number("hour") % 12 + 12 * (half == "p")).fill_null(number("hour"))
+    clock = hour * 3600 + number("minute") * 60 + number("second")
+    is_real = (clock <= DAY) & (number("minute") < 60) & (number("second") < 61)
+    offset = (number("zone_hours") * 60 + number("zone_minutes")) * 60
+    offset *= 1 - 2 * pl.col("sign").eq_missing("-")
+    clocks, offsets = parts.select(
+        clock=pl.when(is_real).then(clock).otherwise(np.inf),
+        offset=pl.when(pl.col("zone").is_not_null()).then(offset),
+    )
+    is_missing = texts.str.to_lowercase().is_in(list(MISSING)).to_numpy()
+    return np.where(is_missing, np.nan, starts[codes] + clocks.to_numpy()), offsets.to_numpy()

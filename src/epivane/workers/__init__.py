@@ -1,0 +1,1 @@
+"""The health of staff: exposure at work, heart-rate variability, and indices."""

@@ -1,0 +1,1 @@
+"""Doses from tracks and sources, and the register that keeps them."""

@@ -1,0 +1,104 @@
+"""A workplace: its zones, the sources of hazards, when they run, and who is protected."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from epivane.arrays import Floats, Ints
+
+ANYWHERE = -1
+"""As a zone or a floor of a source or a protection. As those of a point, it is in none."""
+
+
+class Spell(NamedTuple):
+    """In seconds from 1970; or from midnight, for one that comes every day."""
+
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Zone:
+    name: str
+    box: tuple[float, float, float, float]
+    """xmin, ymin, xmax, ymax, in metres."""
+    floor: int
+    volume: float
+    air_changes: float
+
+    @property
+    def area(self) -> float:
+        return (self.box[2] - self.box[0]) * (self.box[3] - self.box[1])
+
+
+@dataclass(frozen=True)
+class Field:
+    """What one source gives in one mode: a sound's power, quanta an hour, or any intensity."""
+
+    peak: float
+    spot: tuple[float, float]
+    """Where it peaks."""
+    distance: float = 1
+    """Within this it is at its peak."""
+    falloff: float = 2
+    measured: Callable[[Floats, Floats], Floats] | None = None
+
+    def at(self, x: Floats, y: Floats) -> Floats:
+        if self.measured:
+            return self.measured(x, y)
+        squares = ((x - self.spot[0]) ** 2 + (y - self.spot[1]) ** 2) / self.distance**2
+        return self.peak / np.maximum(squares, 1) ** (self.falloff / 2)
+
+
+@dataclass(frozen=True)
+class Emitter:
+    name: str
+    hazard: str
+    zone: int
+    floor: int
+    fields: Sequence[Field]
+    """One for each mode."""
+    resting: int | None
+    """The mode outside its spells. None is off."""
+    spells: Sequence[tuple[Spell, int | None]]
+    """With their modes. A later one overrules an earlier."""
+
+
+@dataclass(frozen=True)
+class Protection:
+    tag: str | None
+    """None for everyone."""
+    hazard: str
+    passes: float
+    """The share of the dose that gets through."""
+    zone: int
+    spell: Spell | None
+
+
+@dataclass(frozen=True)
+class Site:
+    zones: Sequence[Zone]
+    floors: Mapping[str, int]
+    emitters: Sequence[Emitter]
+    protections: Sequence[Protection]
+    breathing: float
+    time_zone: ZoneInfo | None
+    digest: str
+    """Of all that a dose depends on but the track."""
+
+    @property
+    def hazards(self) -> list[str]:
+        return sorted({emitter.hazard for emitter in self.emitters})
+
+
+def zones_at(zones: Sequence[Zone], x: Floats, y: Floats, floors: Ints) -> Ints:
+    """Where zones overlap, the smallest."""
+    found = np.full(len(x), ANYWHERE)
+    for number, zone in sorted(enumerate(zones), key=lambda own: -own[1].area):
+        left, bottom, right, top = zone.box
+        inside = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
+        found[inside & ((floors == zone.floor) | (zone.floor == ANYWHERE))] = number
+    return found

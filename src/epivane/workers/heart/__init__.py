@@ -1,0 +1,1 @@
+"""Heart-rate variability from the intervals between beats."""

@@ -1,0 +1,1 @@
+"""Health indices, dose and effect, biological age, and the accuracy of a test."""
