@@ -26,10 +26,11 @@ from epivane.workers.exposure.conditions import Points
 from epivane.workers.exposure.example import example_site, example_tracks
 from epivane.workers.exposure.frames import Overview, notices_frame, overview
 from epivane.workers.exposure.hazards import BREATHING, Hazard, default_hazard
+from epivane.workers.exposure.limits import read_limits
 from epivane.workers.exposure.loading import Loader, Notice, check_spacing, set_limits
 from epivane.workers.exposure.register import Register, open_register
 from epivane.workers.exposure.site import Site
-from epivane.workers.exposure.site_reading import SiteReader, read_limits
+from epivane.workers.exposure.site_reading import SiteReader
 from epivane.workers.exposure.tracks import Tracks
 
 _SITE = ("sources", "zones", "schedule", "field", "protection")

@@ -111,7 +111,8 @@ def _sentences(seen: Overview) -> list[str]:
     if len(seen.gaps):
         length = formats.duration(60 * float(seen.gaps["minutes"].sum()))
         sentences.append(
-            f"The tracks have {counted(len(seen.gaps), 'gap')}, {length} in all, for which doses are estimated."
+            f"The tracks have {counted(len(seen.gaps), 'gap')}, {length} in all, "
+            "for which doses are estimated."
         )
     if unsure := [tag for tag in tags(shifts, "uncertain") if tag not in over]:
         sentences.append(f"Too little is tracked to clear {listed(unsure)}.")

@@ -30,7 +30,7 @@ _METHOD = (
     (
         "spectrum",
         f"A cubic spline at {RATE_HZ} Hz, less its mean, then Welch's method with Hann windows of "
-        f"{WINDOW_SECONDS} s that overlap by {OVERLAP:.0%}. A shorter record is one window, padded.",
+        f"{WINDOW_SECONDS} s that overlap by {OVERLAP:.0%}. A shorter record is padded.",
     ),
     ("bands", "VLF to 0.04 Hz, LF to 0.15 and HF to 0.4, by the trapezoid rule."),
     (

@@ -23,6 +23,10 @@ class Points(NamedTuple):
     y: Floats
     floors: Ints
 
+    @staticmethod
+    def joined(parts: Sequence["Points"]) -> "Points":
+        return Points._make(np.concatenate(column) for column in zip(*parts, strict=True))
+
     def where(self, rows: Mask | Ints | slice) -> "Points":
         return Points(self.seconds[rows], self.x[rows], self.y[rows], self.floors[rows])
 
@@ -121,7 +125,7 @@ class Conditions:
             )
 
     def _air(self, number: int) -> tuple[Floats, Floats, Floats]:
-        """For each spell of a well-mixed room: its start, and quanta per m³ in the long run and above that."""
+        """A well-mixed room's spells: their starts, steady quanta per m³, and first excess."""
         zone = self.site.zones[number]
         here = [
             (own, modes)

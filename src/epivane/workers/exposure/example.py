@@ -91,7 +91,7 @@ def example_tracks() -> pl.DataFrame:
             name: (np.interp(seconds, times, own) + random.normal(0, 0.1, len(seconds))).round(1)
             for name, own in (("x", x), ("y", y))
         }
-        clock = pl.lit(datetime(2024, 11, 4, 8)) + pl.duration(seconds=pl.Series(seconds))
+        clock = pl.lit(datetime(2024, 11, 4, 8)) + pl.duration(seconds=pl.lit(pl.Series(seconds)))
         track = pl.DataFrame(places).select(
             clock.dt.to_string("%F %T").alias("time"), pl.lit(tag).alias("tag"), "x", "y"
         )

@@ -19,6 +19,15 @@ _MOST_SHOWN, _MOST_POINTS = 6, 1500
 _NOTICE = dict(zip(Notice._fields, (float, str, str, str, str, float, float), strict=True))
 _DOSES = dict.fromkeys(("hours_tracked", "dose_tracked", "dose", "dose_upper"), float)
 _WITHIN = "ended >= ? AND began <= ?"
+_SHIFTS = f"(SELECT DISTINCT tag, began AS first, ended AS last FROM shifts WHERE {_WITHIN})"
+_GAPS = (
+    f"SELECT tag, began, ended FROM gaps JOIN {_SHIFTS} USING (tag) "
+    "WHERE began >= first AND ended <= last ORDER BY 1, 2"
+)
+_WARNINGS = (
+    "SELECT time, tag, NULL, hazard, warning, minutes_left, NULL "
+    f"FROM warnings JOIN {_SHIFTS} USING (tag) WHERE began = first"
+)
 
 
 @dataclass(frozen=True)
@@ -61,23 +70,11 @@ def overview(
     shifts = shifts.with_columns(
         level_8h_db=pl.when((pl.col("hazard") == NOISE) & (pl.col("dose") > 0)).then(level)
     )
-    joined = (
-        "JOIN (SELECT DISTINCT tag, began AS first, ended AS last FROM shifts WHERE "
-        + _WITHIN
-        + ") USING (tag)"
-    )
-    rows = register.rows(
-        f"SELECT tag, began, ended FROM gaps {joined} WHERE began >= first AND ended <= last ORDER BY 1, 2",
-        *span,
-    )
+    rows = register.rows(_GAPS, *span)
     gaps = pl.DataFrame(rows, keys, orient="row").with_columns(
         minutes=(pl.col("end") - pl.col("start")) / 60
     )
-    rows = register.rows(
-        f"SELECT time, tag, NULL, hazard, warning, minutes_left, NULL FROM warnings {joined} WHERE began = first",
-        *span,
-    )
-    warnings = notices_frame([*rows, *_boards(register, span)], zone)
+    warnings = notices_frame([*register.rows(_WARNINGS, *span), *_boards(register, span)], zone)
     shown = _worst(register, shifts, site, tracks)
     return Overview(
         site,
@@ -109,9 +106,12 @@ def _judged(
     # With only lone points, nothing is known of the dose.
     dose = pl.when(pl.col("hours_tracked") > 0).then("dose")
     may_be_over = (pl.col("hours_gap") > 0) & (pl.col("dose_upper") >= limit).fill_null(True)
-    status = pl.when(dose >= OVER * limit).then(pl.lit("over"))
-    status = status.when(dose >= NEAR * limit).then(pl.lit("near"))
-    status = status.when(may_be_over | dose.is_null()).then(pl.lit("uncertain"))
+    status = pl.coalesce(
+        pl.when(dose >= OVER * limit).then(pl.lit("over")),
+        pl.when(dose >= NEAR * limit).then(pl.lit("near")),
+        pl.when(may_be_over | dose.is_null()).then(pl.lit("uncertain")),
+        pl.when(limit.is_not_null()).then(pl.lit("within")),
+    )
     units = {name: own.unit for name, own in hazards.items()}
     return doses.with_columns(
         dose=dose,
@@ -119,7 +119,7 @@ def _judged(
         limit=hazard.replace_strict(limits, default=None, return_dtype=pl.Float64),
     ).with_columns(
         share_of_limit=dose / limit,
-        status=status.when(limit.is_not_null()).then(pl.lit("within")),
+        status=status,
         infection_risk=pl.when(hazard == AIR).then(1 - (-dose).exp()),
     )
 
@@ -146,7 +146,7 @@ def _boards(register: Register, span: tuple[float, float]) -> list[Notice]:
         notice = Notice(start, None, zone, hazard, "zone", minutes, start + QUARTER)
         if notices and (last := notices[-1])[2:4] == (zone, hazard) and last.until == start:
             notice = notices.pop()._replace(
-                until=notice.until, minutes_left=min(minutes, last.minutes_left)
+                until=notice.until, minutes_left=min(minutes, last.minutes_left or 0)
             )
         notices.append(notice)
     return notices
@@ -167,7 +167,7 @@ def _worst(
             if start <= own.start and own.end <= end
         ]
         steps = list(course(stretches, hazard))
-        path = site and ends_of(stretches, site)
+        path = ends_of(stretches, site) if site else None
         if own := tracks.get(tag):
             own = own.where((own.seconds >= start) & (own.seconds <= end))
             path = (

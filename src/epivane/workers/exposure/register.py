@@ -17,6 +17,7 @@ from epivane.workers.exposure.stretches import QUARTER, Stretch
 
 REGISTER_FORMAT = 1
 _APPLICATION = int.from_bytes(b"epiv")
+_STAMP = "SELECT * FROM pragma_application_id, pragma_user_version"
 _WAIT_SECONDS = 60
 _TABLES = {
     "settings": ("name TEXT, value TEXT", "name"),
@@ -78,7 +79,10 @@ class Register:
 
     def stretches(self, tag: str, first: float, last: float) -> list[Stretch]:
         """Those that touch the span. None lasts a day, which lets the key narrow the search."""
-        query = "SELECT * FROM stretches WHERE tag = ? AND began BETWEEN ? AND ? AND ended >= ? ORDER BY began"
+        query = (
+            "SELECT * FROM stretches WHERE tag = ? AND began BETWEEN ? AND ? AND ended >= ? "
+            "ORDER BY began"
+        )
         return [
             Stretch(row[1], row[2], row[3:6], row[6:9], row[9], json.loads(row[10]))
             for row in self.rows(query, tag, first - DAY, last, first)
@@ -157,7 +161,8 @@ def open_register(path: Path | None) -> Iterator[Register]:
         ) from None
     except sqlite3.OperationalError as error:
         raise InputError(
-            f"{path} cannot be used now ({error}); check its disk and permissions, and let any other load end. It is as it was."
+            f"{path} cannot be used now ({error}); check its disk and permissions, "
+            "and let any other load end. It is as it was."
         ) from None
     except sqlite3.DatabaseError:
         raise InputError(
@@ -166,14 +171,9 @@ def open_register(path: Path | None) -> Iterator[Register]:
 
 
 def _prepare(register: Register, path: Path | None) -> None:
-    def stated() -> tuple[int, int]:
-        return register.rows("PRAGMA application_id")[0][0], register.rows("PRAGMA user_version")[
-            0
-        ][0]
-
     # A load then leaves the file alone, and readable, until it commits.
     register.rows("PRAGMA cache_spill = OFF")
-    if stated() == (0, 0):
+    if register.rows(_STAMP) == [(0, 0)]:
         with register.transaction():
             if not register.rows("SELECT 1 FROM sqlite_master"):
                 for table, (columns, key) in _TABLES.items():
@@ -182,7 +182,7 @@ def _prepare(register: Register, path: Path | None) -> None:
                     )
                 register.rows(f"PRAGMA application_id = {_APPLICATION}")
                 register.rows(f"PRAGMA user_version = {REGISTER_FORMAT}")
-    application, version = stated()
+    [(application, version)] = register.rows(_STAMP)
     if application != _APPLICATION:
         raise InputError(f"{path} is another program's database; give another --register.")
     if version > REGISTER_FORMAT:

@@ -108,7 +108,7 @@ def _shifts(stretches: Sequence[Stretch]) -> Iterator[Sequence[Stretch]]:
 def _crossing(
     steps: Sequence[Progress], hazard: str, level: float, limit: float
 ) -> tuple[float, float | None] | None:
-    """When the dose reached `level`, and the minutes from then to `limit` at the rate of that time."""
+    """When the dose reached `level`, and the minutes from then to `limit` at that time's rate."""
     step = next((own for own in steps if own.dose >= level), None)
     if step is None or level <= 0:
         return None

@@ -50,7 +50,7 @@ class Field:
         if self.measured:
             return self.measured(x, y)
         squares = ((x - self.spot[0]) ** 2 + (y - self.spot[1]) ** 2) / self.distance**2
-        return self.peak / np.maximum(squares, 1) ** (self.falloff / 2)
+        return np.asarray(self.peak / np.maximum(squares, 1) ** (self.falloff / 2))
 
 
 @dataclass(frozen=True)

@@ -6,23 +6,27 @@ from dataclasses import dataclass, field, replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from scipy.interpolate import LinearNDInterpolator
-from scipy.spatial import KDTree, QhullError
 
 from epivane.arrays import Floats, Ints
-from epivane.errors import InputError
 from epivane.surveillance.reading.listing import Listing, Names
 from epivane.tables.table import code_key, folded, quoted
 from epivane.tables.times import DAY, read_times
-from epivane.wording import choices
+from epivane.workers.exposure.columns import (
+    TAG,
+    X,
+    Y,
+    bad_row,
+    hazard_names,
+    known_hazards,
+    optional_texts,
+    source_modes,
+)
 from epivane.workers.exposure.hazards import (
     AIR,
-    FULL_DOSE_DB,
     NOISE,
-    Hazard,
     noise_factor,
-    quanta_for,
 )
+from epivane.workers.exposure.measured import interpolated, read_measurements
 from epivane.workers.exposure.site import (
     ANYWHERE,
     Emitter,
@@ -34,33 +38,8 @@ from epivane.workers.exposure.site import (
     zones_at,
 )
 
-TAG = ("tag", "worker", "tag_id", "worker_id", "person", "badge", "employee", "id", "name")
-X, Y = ("x", "x_m", "pos_x"), ("y", "y_m", "pos_y")
-_SAME_HAZARD = {"sound": NOISE, "шум": NOISE, "airborne": AIR, "aerosol": AIR, "shared air": AIR}
 _LOUDEST_DB = 194
 LEAST_AIR_CHANGES = 0.05
-
-
-def _texts(listing: Listing, *names: str) -> list[str]:
-    return listing.texts(column) if (column := listing.find(*names)) else [""] * len(listing)
-
-
-def _hazards(listing: Listing) -> list[str]:
-    names = list(map(folded, listing.texts(column := listing.require("hazard", "kind", "type"))))
-    listing.refuse(np.array(names) == "", column, "needs a hazard, such as air or noise")
-    return [_SAME_HAZARD.get(name, name) for name in names]
-
-
-def _known_hazards(listing: Listing, known: Sequence[str]) -> list[str]:
-    names = Names(known, "the hazard of any source")
-    return [
-        known[names.require(own, listing.table.place(row))]
-        for row, own in enumerate(_hazards(listing))
-    ]
-
-
-def _fail(listing: Listing, row: int, trouble: str) -> InputError:
-    return InputError(f"{listing.table.place(row)}: {trouble}.")
 
 
 @dataclass
@@ -85,7 +64,7 @@ class SiteReader:
         return site
 
     def _floors(self, listing: Listing) -> list[int]:
-        names = _texts(listing, "floor", "storey")
+        names = optional_texts(listing, "floor", "storey")
         return [
             self.floors.setdefault(code_key(own), len(self.floors)) if own else ANYWHERE
             for own in names
@@ -141,13 +120,15 @@ class SiteReader:
     def _emitters(
         self, listing: Listing, measured: Listing | None, schedule: Listing | None
     ) -> list[Emitter]:
-        names, hazards = listing.texts(listing.require("source", "name")), _hazards(listing)
-        modes = list(map(folded, _texts(listing, "mode")))
+        names, hazards = listing.texts(listing.require("source", "name")), hazard_names(listing)
+        modes = list(map(folded, optional_texts(listing, "mode")))
         rows: dict[str, dict[str, int]] = {}
         for row, (name, mode) in enumerate(zip(names, modes, strict=True)):
             if not name or rows.setdefault(name, {}).setdefault(mode, row) != row:
-                raise _fail(listing, row, "each source needs a name, and one row for each mode")
-        fields = self._fields(listing, hazards, _measurements(measured, rows) if measured else {})
+                raise bad_row(listing, row, "each source needs a name, and one row for each mode")
+        fields = self._fields(
+            listing, hazards, read_measurements(measured, rows) if measured else {}
+        )
         spells = self._schedule(schedule, rows) if schedule else {}
         zones, floors, emitters = self._in_zones(listing), self._floors(listing), []
         for name, by_mode in rows.items():
@@ -156,13 +137,13 @@ class SiteReader:
                 (hazards[row], zones[row], floors[row]) != (hazards[own], zones[own], floors[own])
                 for own in others
             ):
-                raise _fail(
+                raise bad_row(
                     listing,
                     row,
-                    f"the rows of {quoted(name)} differ in hazard, zone or floor; give each its own name",
+                    f"the rows of {quoted(name)} differ in hazard, zone or floor; rename one",
                 )
             if others and name not in spells:
-                raise _fail(
+                raise bad_row(
                     listing,
                     row,
                     f"{quoted(name)} has several modes; give their times in --schedule",
@@ -191,18 +172,18 @@ class SiteReader:
             points = measured.get(row)
             peak = levels[row] if points is None else points[:, 2].max()
             if hazard == AIR and points is not None:
-                raise _fail(listing, row, "air is taken as well mixed; give a level, not --field")
+                raise bad_row(listing, row, "air is taken as well mixed; give a level, not --field")
             if np.isnan(peak):
-                raise _fail(listing, row, "the source needs a level, or points in --field")
+                raise bad_row(listing, row, "the source needs a level, or points in --field")
             if hazard == NOISE and peak > _LOUDEST_DB:
-                raise _fail(listing, row, f"no sound has {peak:g} dB; correct its level")
+                raise bad_row(listing, row, f"no sound has {peak:g} dB; correct its level")
             power = 10 ** (peak / 10) if hazard == NOISE else peak
             if points is not None:
-                fields.append(_interpolated(points, power, hazard == NOISE))
+                fields.append(interpolated(points, power, hazard == NOISE))
             elif hazard == AIR or not falloffs[row] or not np.isnan(x[row] + y[row]):
                 fields.append(Field(power, (x[row], y[row]), distances[row], falloffs[row]))
             else:
-                raise _fail(listing, row, "the source needs x and y, or a falloff of 0")
+                raise bad_row(listing, row, "the source needs x and y, or a falloff of 0")
         return fields
 
     def _in_its_room(self, emitter: Emitter, listing: Listing, row: int) -> Emitter:
@@ -214,12 +195,12 @@ class SiteReader:
             else emitter.zone
         )
         if number == ANYWHERE:
-            raise _fail(
+            raise bad_row(
                 listing, row, f"{quoted(emitter.name)} is in no zone; give its room in --zones"
             )
         zone = self.zones[number]
         if np.isnan(zone.volume + zone.air_changes):
-            raise _fail(
+            raise bad_row(
                 listing,
                 row,
                 f"its zone {quoted(zone.name)} needs air_changes, and a volume or a height",
@@ -231,7 +212,7 @@ class SiteReader:
     ) -> dict[str, list[tuple[Spell, int | None]]]:
         spells: dict[str, list[tuple[Spell, int | None]]] = {}
         for (name, mode), spell in zip(
-            _modes(listing, rows, ("off",)), self._spells(listing, True), strict=True
+            source_modes(listing, rows, ("off",)), self._spells(listing, True), strict=True
         ):
             assert spell is not None
             position = list(rows[name]).index(mode) if mode in rows[name] else None
@@ -246,7 +227,7 @@ class SiteReader:
             None if folded(own) in ("", "*", "all") else code_key(own)
             for own in listing.texts(listing.require(*TAG))
         ]
-        kinds = _known_hazards(listing, hazards)
+        kinds = known_hazards(listing, hazards)
         decibels = listing.numbers(listing.find("attenuation_db", "attenuation"), 0, 60)
         passes = np.column_stack(
             [
@@ -258,7 +239,7 @@ class SiteReader:
         )
         for row, given in enumerate(~np.isnan(passes)):
             if given.sum() != 1 or (given[0] and kinds[row] != NOISE):
-                raise _fail(
+                raise bad_row(
                     listing,
                     row,
                     "give just one of efficiency, protection_factor and, for noise, attenuation_db",
@@ -274,82 +255,3 @@ class SiteReader:
                 self._spells(listing, False),
             )
         )
-
-
-def _modes(
-    listing: Listing, rows: Mapping[str, Mapping[str, int]], others: Sequence[str] = ()
-) -> list[tuple[str, str]]:
-    """Each row's source and mode. A source with one mode needs none named."""
-    names = Names(list(rows), "in --sources")
-    sources = [
-        names.names[at] for at in listing.positions(listing.require("source", "name"), names)
-    ]
-    found = []
-    for row, (name, mode) in enumerate(
-        zip(sources, map(folded, _texts(listing, "mode")), strict=True)
-    ):
-        if mode in ("", "on") and len(rows[name]) == 1:
-            mode = next(iter(rows[name]))
-        if mode not in (known := [*rows[name], *others]):
-            raise InputError(
-                f"{listing.table.place(row)}: {quoted(name)} has no mode {quoted(mode)}. "
-                + choices(mode, known)
-            )
-        found.append((name, mode))
-    return found
-
-
-def _measurements(listing: Listing, rows: Mapping[str, Mapping[str, int]]) -> dict[int, Floats]:
-    """By the row of sources: x, y and level."""
-    owners = np.array([rows[name][mode] for name, mode in _modes(listing, rows)])
-    places = [listing.numbers(listing.require(*names), required=True) for names in (X, Y)]
-    levels = listing.numbers(listing.require("level", "intensity", "value"), 0, required=True)
-    return {
-        int(row): np.column_stack([*places, levels])[owners == row] for row in np.unique(owners)
-    }
-
-
-def _interpolated(points: Floats, peak: float, in_decibels: bool) -> Field:
-    """Linear between the points, and as at the nearest one beyond them."""
-    places, same = np.unique(points[:, :2], axis=0, return_inverse=True)
-    levels, nearest = np.bincount(same, points[:, 2]) / np.bincount(same), KDTree(places)
-    try:
-        between = LinearNDInterpolator(places, levels)
-    except QhullError:
-        between = None
-
-    def at(x: Floats, y: Floats) -> Floats:
-        wanted = np.column_stack([x, y])
-        values: Floats = between(wanted) if between else np.full(len(x), np.nan)
-        values[np.isnan(values)] = levels[nearest.query(wanted[np.isnan(values)])[1]]
-        return 10 ** (values / 10) if in_decibels else values
-
-    return Field(peak, tuple(places[levels.argmax()]), measured=at)
-
-
-def read_limits(listing: Listing, hazards: Mapping[str, Hazard]) -> dict[str, Hazard]:
-    """Those that the table changes. It has dB(A) for a shift of noise, and a risk for air."""
-    names, units = _known_hazards(listing, list(hazards)), _texts(listing, "unit")
-    shifts = listing.numbers(listing.require("shift_limit", "limit"), 1e-12)
-    totals = listing.numbers(listing.find("cumulative_limit"), 1e-12)
-    listing.note_unused()
-    changed = {}
-    for row, (name, unit, shift, total) in enumerate(
-        zip(names, units, shifts.tolist(), totals.tolist(), strict=True)
-    ):
-        if name == AIR:
-            if shift >= 1 or total >= 1:
-                raise _fail(listing, row, "a limit for air is a chance of infection, such as 0.01")
-            shift, total = quanta_for(shift), quanta_for(total)
-        if name == NOISE:
-            if shift < 40 or shift > 140:
-                raise _fail(listing, row, "a shift's limit for noise is in dB(A), such as 80")
-            shift = noise_factor(shift - FULL_DOSE_DB)
-        before = hazards[name]
-        changed[name] = replace(
-            before,
-            unit=unit if unit and name not in (AIR, NOISE) else before.unit,
-            shift_limit=before.shift_limit if np.isnan(shift) else shift,
-            cumulative_limit=None if np.isnan(total) else total,
-        )
-    return changed

@@ -91,7 +91,7 @@ def ends_of(stretches: Sequence[Stretch], site: Site) -> Points:
 
 
 def _with_ends(new: Points, known: Sequence[Stretch], site: Site) -> tuple[Points, Mask]:
-    both = Points(*map(np.concatenate, zip(new, ends_of(known, site), strict=True)))
+    both = Points.joined([new, ends_of(known, site)])
     order = np.unique(both.seconds, return_index=True)[1]
     return both.where(order), order < len(new.seconds)
 

@@ -15,9 +15,9 @@ from epivane.tables import Table
 from epivane.tables.table import as_text, code_key, quoted
 from epivane.tables.times import DAY, read_times
 from epivane.wording import counted, listed
+from epivane.workers.exposure.columns import TAG, X, Y
 from epivane.workers.exposure.conditions import Points
 from epivane.workers.exposure.site import ANYWHERE, Site
-from epivane.workers.exposure.site_reading import TAG, X, Y
 
 _TIME = ("time", "timestamp", "datetime", "date_time", "ts", "t", "time_utc", "время", "date")
 # 1980 and 2100. Outside them a clock was never set.
@@ -58,7 +58,7 @@ class Tracks:
         """Each tag's points so far, in the order of time. Of two at one time, the first stays."""
         taken = {}
         for tag in sorted(self.pieces):
-            points = Points(*map(np.concatenate, zip(*self.pieces.pop(tag), strict=True)))
+            points = Points.joined(self.pieces.pop(tag))
             kept, same = np.unique(points.seconds, return_index=True, return_inverse=True)[1:]
             taken[tag] = points.where(kept)
             if (np.hypot(points.x - taken[tag].x[same], points.y - taken[tag].y[same]) > 1).any():
