@@ -72,7 +72,10 @@ def test_files_in_the_wrong_order(run, cases):
 def test_an_interrupted_backtest_resumes_to_the_same_bytes(how, run, cases, tmp_path):
     out = tmp_path / "interrupted"
     command = [sys.executable, "-m", "epivane", "backtest", cases, "--out", out, *LONG, "--jobs=2"]
+    # Tests that run in a shell's background would hand down an ignored Ctrl-C.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    signal.signal(signal.SIGINT, before)
     while len(list(out.glob(".checkpoints/*checkpoint"))) < 3:
         assert process.poll() is None
         time.sleep(0.005)

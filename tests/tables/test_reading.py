@@ -222,3 +222,8 @@ def test_a_header_in_two_tiers(read, header):
 
 def test_a_bare_list_of_numbers_keeps_its_first(read):
     assert read("812\n790\n").frame["value"].to_list() == ["812", "790"]
+
+
+def test_a_semicolon_in_every_row_of_a_file_of_commas_is_text(read):
+    table = read("date,region,cases\n2024-01-01,Kyiv; city,5\n2024-01-02,Kyiv; city,6\n")
+    assert table.frame["region"].to_list() == ["Kyiv; city"] * 2

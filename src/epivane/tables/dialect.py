@@ -57,6 +57,18 @@ def _separator(lines: list[str]) -> str:
         if separator == " " and sum(len(row.cells) == 1 for row in rows) > len(rows) / 2:
             break
         if agreement[separator] >= _AGREEMENT:
-            return separator
+            return "," if _is_inside_cells(rows, lines) else separator
     del agreement[" "]
     return max(reversed(agreement), key=agreement.__getitem__)
+
+
+def _is_inside_cells(rows: list[Row], lines: list[str]) -> bool:
+    """Whether a mark, as in 'Kyiv; city', splits no header, while commas split all lines alike."""
+    if len(rows[0].cells) > 1 or any(len(row.cells) > 1 for row in rows if not _has_digits(row)):
+        return False
+    first, *others = (row for row in _split(lines, ",") if row.filled)
+    return len(first.cells) > 2 and all(len(row.cells) == len(first.cells) for row in others)
+
+
+def _has_digits(row: Row) -> bool:
+    return any(re.search(r"\d", cell) for cell in row.cells)

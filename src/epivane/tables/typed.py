@@ -75,8 +75,6 @@ def _from_pandas(native: Any) -> pl.DataFrame:
 def _column(cells: Any) -> pl.Series:
     if str(cells.dtype).startswith("period"):
         cells = cells.dt.end_time
-    if getattr(cells.dtype, "tz", None) is not None:
-        cells = cells.dt.tz_localize(None)
     if isinstance(cells.dtype, np.dtype) and cells.dtype.kind == "M":
         return pl.Series(cells.to_numpy().astype("datetime64[us]"))
     if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iuf":
@@ -87,10 +85,10 @@ def _column(cells: Any) -> pl.Series:
 
 
 def _plain(frame: pl.DataFrame) -> pl.DataFrame:
-    """Keep the columns that hold text, numbers or dates."""
+    """Keep the columns that hold text, numbers, dates or times."""
     columns = {}
     for name, cells in zip(column_names(frame.columns), frame, strict=True):
-        if cells.dtype in (pl.Categorical, pl.Enum, pl.Boolean, pl.Null):
+        if cells.dtype in (pl.Categorical, pl.Enum, pl.Boolean, pl.Null, pl.Time):
             columns[name] = cells.cast(pl.String)
         elif cells.dtype.is_numeric() or cells.dtype in (pl.String, pl.Date, pl.Datetime):
             columns[name] = cells

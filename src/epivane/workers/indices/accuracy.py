@@ -18,7 +18,7 @@ from epivane.wording import counted, listed
 
 _POSITIVE = Terms("positive pos detected present abnormal ill sick diseased положительный")
 _NEGATIVE = Terms("negative neg undetected absent normal well healthy отрицательный")
-_SIGNS = {"+": 1, "-": 0, "−": 0, "not detected": 0, "1.0": 1, "0.0": 0}
+_SIGNS = {"+": 1, "-": 0, "−": 0, "not detected": 0, "1": 1, "0": 0, "1.0": 1, "0.0": 0}
 
 
 @dataclass(frozen=True)

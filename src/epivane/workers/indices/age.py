@@ -1,7 +1,7 @@
 """Biological age by Klemera and Doubal, Mechanisms of Ageing and Development 127, 2006."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -15,6 +15,8 @@ from epivane.wording import counted
 from epivane.workers.indices.columns import numeric_columns, read_people
 
 _LEAST_REFERENCE = 20
+# Of a marker's scatter about calendar age, at least this share is not biological age.
+_LEAST_NOISE = 0.05
 _AGE = ("age", "age_years", "chronological_age", "возраст", "вік")
 
 
@@ -25,20 +27,28 @@ class AgeModel:
     intercepts: Floats
     slopes: Floats
     sds: Floats
-    variance: float = np.inf
+    variance: float = 0
     """Of biological about calendar age: the paper's s²BA."""
 
-    def from_markers(self, markers: Floats) -> tuple[Floats, Floats]:
-        """The paper's BA_E, by the markers that each row has, and 1 over its variance."""
-        precision = ~np.isnan(markers) @ (self.slopes / self.sds) ** 2
+    def weights(self, markers: Floats) -> Floats:
+        """Of the markers that each row has."""
+        precisions = ~np.isnan(markers) * (self.slopes / self.sds) ** 2
+        return ratio(precisions, precisions.sum(axis=1, keepdims=True))
+
+    def from_markers(self, markers: Floats) -> Floats:
+        """The paper's BA_E."""
         total = np.nan_to_num(markers - self.intercepts) @ (self.slopes / self.sds**2)
-        return ratio(total, precision), precision
+        return ratio(total, ~np.isnan(markers) @ (self.slopes / self.sds) ** 2)
 
     def with_age(self, markers: Floats, ages: Floats) -> tuple[Floats, Floats]:
         """The paper's BA_EC, and its standard error."""
-        alone, precision = self.from_markers(markers)
-        trust = precision * self.variance / (1 + precision * self.variance)
-        return ages + trust * (alone - ages), np.sqrt(self.variance * (1 - trust))
+        scatters = (self.sds / self.slopes) ** 2
+        noise = self.weights(markers) ** 2 @ (scatters - self.variance).clip(
+            _LEAST_NOISE * scatters
+        )
+        trust = self.variance / (self.variance + noise)
+        older = trust * (self.from_markers(markers) - ages)
+        return ages + older, np.sqrt(self.variance * (1 - trust))
 
 
 def fit_ages(markers: Floats, ages: Floats, names: Sequence[str], place: str) -> AgeModel:
@@ -52,15 +62,22 @@ def fit_ages(markers: Floats, ages: Floats, names: Sequence[str], place: str) ->
             )
         slope, intercept = np.polyfit(ages[known], own[known], 1)
         sd = (own - intercept - slope * ages)[known].std(ddof=2)
-        if sd <= 1e-9 * np.abs(own[known]).max() or abs(slope) > sd:
+        if sd <= 1e-9 * np.abs(own[known]).max() or not 0 < abs(slope) <= sd:
             raise InputError(
                 f"{place}: {quoted(name)} is constant or only restates age; choose with --marker."
             )
         lines.append((intercept, slope, sd))
     intercepts, slopes, sds = np.array(lines).T
-    alone, precision = AgeModel(intercepts, slopes, sds).from_markers(markers)
-    excess = (alone - ages) ** 2 - ratio(np.ones(len(ages)), precision)
-    return AgeModel(intercepts, slopes, sds, max(float(np.nanmean(excess)), 0))
+    model = AgeModel(intercepts, slopes, sds)
+    return replace(model, variance=_shared_variance(model, markers, ages))
+
+
+def _shared_variance(model: AgeModel, markers: Floats, ages: Floats) -> float:
+    """The paper's estimate, raised by the part of it that the markers' own scatter hides."""
+    squares = model.weights(markers) ** 2
+    excess = (model.from_markers(markers) - ages) ** 2 - squares @ (model.sds / model.slopes) ** 2
+    seen = (1 - squares.sum(axis=1))[~np.isnan(excess)].sum()
+    return max(float(np.nansum(excess) / seen), 0) if seen > 1e-9 else 0
 
 
 def read_ages(
@@ -84,7 +101,7 @@ def read_ages(
         model = fit_ages(known[theirs_too], known_ages[theirs_too], columns, place)
         figures[:, rows] = (
             *model.with_age(markers[rows], ages[rows]),
-            model.from_markers(markers[rows])[0],
+            model.from_markers(markers[rows]),
         )
         weights = (model.slopes / model.sds) ** 2
         parts = columns, model.intercepts, model.slopes, model.sds, weights / weights.sum()

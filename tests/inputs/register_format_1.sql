@@ -1,0 +1,24 @@
+-- A register of format 1, which every release must open. Never regenerate it.
+PRAGMA application_id = 1701865846;
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE boards (zone TEXT, hazard TEXT, began REAL, minutes_left REAL, PRIMARY KEY (began, zone, hazard)) WITHOUT ROWID;
+INSERT INTO "boards" VALUES('Room','noise',1709539200.0,5.99999999999999573691e+01);
+INSERT INTO "boards" VALUES('Room','noise',1709541000.0,5.99999999999999573691e+01);
+INSERT INTO "boards" VALUES('Room','noise',1709541900.0,5.99999999999999573691e+01);
+CREATE TABLE gaps (tag TEXT, began REAL, ended REAL, PRIMARY KEY (tag, began)) WITHOUT ROWID;
+INSERT INTO "gaps" VALUES('A',1709540100.0,1709541000.0);
+CREATE TABLE hazards (hazard TEXT, unit TEXT, shift_limit REAL, cumulative_limit REAL, worst_rate REAL, PRIMARY KEY (hazard)) WITHOUT ROWID;
+INSERT INTO "hazards" VALUES('noise','full doses',1.0,NULL,1.00000000000000066613e+00);
+CREATE TABLE settings (name TEXT, value TEXT, PRIMARY KEY (name)) WITHOUT ROWID;
+INSERT INTO "settings" VALUES('time_zone','');
+CREATE TABLE shifts (tag TEXT, began REAL, ended REAL, hazard TEXT, hours_tracked REAL, dose_tracked REAL, dose REAL, dose_upper REAL, PRIMARY KEY (tag, began, hazard)) WITHOUT ROWID;
+INSERT INTO "shifts" VALUES('A',1709539200.0,1709542800.0,'noise',0.75,0.75,1.0,1.00000000000000022204e+00);
+CREATE TABLE stretches (tag TEXT, began REAL, ended REAL, first_x REAL, first_y REAL, first_floor TEXT, last_x REAL, last_y REAL, last_floor TEXT, site TEXT, doses TEXT, PRIMARY KEY (tag, began)) WITHOUT ROWID;
+INSERT INTO "stretches" VALUES('A',1709539200.0,1709540100.0,1.0,1.0,NULL,1.0,1.0,NULL,'6d39994f3377','{"noise": [0.25, 1.0000000000000007]}');
+INSERT INTO "stretches" VALUES('A',1709541000.0,1709541900.0,1.0,1.0,NULL,1.0,1.0,NULL,'6d39994f3377','{"noise": [0.25, 1.0000000000000007]}');
+INSERT INTO "stretches" VALUES('A',1709541900.0,1709542800.0,1.0,1.0,NULL,1.0,1.0,NULL,'6d39994f3377','{"noise": [0.25, 1.0000000000000007]}');
+CREATE TABLE warnings (tag TEXT, began REAL, hazard TEXT, warning TEXT, time REAL, minutes_left REAL, PRIMARY KEY (tag, began, hazard, warning)) WITHOUT ROWID;
+INSERT INTO "warnings" VALUES('A',1709539200.0,'noise','near_shift_limit',1709542080.0,1.19999999999999893416e+01);
+INSERT INTO "warnings" VALUES('A',1709539200.0,'noise','over_shift_limit',1.70954279999999642376e+09,5.99999983030840724909e-08);
+COMMIT;
