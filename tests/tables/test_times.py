@@ -55,3 +55,17 @@ def test_pieces_are_the_whole_file_with_its_line_numbers(read, tmp_path, monkeyp
 def test_a_frames_times_keep_their_zone():
     frame = pd.DataFrame({"time": pd.to_datetime(["2024-03-14 15:30"], utc=True)})
     assert read_times(read_table(frame), "time", zone=ZoneInfo("Europe/Kyiv")).seconds == [MOMENT]
+
+
+def test_offsets_that_change_within_a_column_are_each_applied(read):
+    table = read("tag,time\na,2024-03-14T21:00:00+05:30\nb,2024-03-14T12:00:00.000-03:30\n")
+    assert read_times(table, "time", zone=ZoneInfo("UTC")).seconds.tolist() == [MOMENT] * 2
+
+
+def test_parquet_comes_in_pieces_too(tmp_path, monkeypatch):
+    (whole := pl.DataFrame({"x": range(500)})).write_parquet(path := tmp_path / "t.parquet")
+    monkeypatch.setattr(pieces, "PIECE_BYTES", 800)
+    monkeypatch.setattr(pieces, "_SMALL_PARQUET", 0)
+    parts = list(pieces.read_pieces(path, None, "tracks"))
+    assert [own.lines[0] for own in parts] == [1, 101, 201, 301, 401]
+    assert pl.concat(own.frame for own in parts).equals(whole)

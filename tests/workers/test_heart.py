@@ -48,6 +48,13 @@ def test_each_band_has_the_power_that_was_put_in(mean_ms, minutes):
     assert row["suspect_beats"] == 0
 
 
+def test_what_the_spline_loses_of_a_slow_heart_is_said_and_restored():
+    result = epivane.heart_rate_variability(simulate_intervals(1200, {0.3: 500}, 600))
+    assert result.to_polars()["hf_power_unsmoothed"].item() == pytest.approx(500, rel=0.02)
+    lost = 1 - result.to_polars()["hf_power"].item() / 500
+    assert f"loses {lost:.0%} of HF" in str(result.findings[0])
+
+
 def test_the_settings_stand_beside_the_result():
     row = measure(INTERVALS[:150])
     assert (row["window"], row["resampling_hz"], row["hf_hz"]) == ("Hann", 4, "0.15 to 0.4")

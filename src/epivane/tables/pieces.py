@@ -1,4 +1,4 @@
-"""Read a table piece by piece: a text file too long to hold as text, or a stream with no end."""
+"""Read a table piece by piece: a file too long to hold at once, or a stream with no end."""
 
 import hashlib
 import io
@@ -21,8 +21,11 @@ from epivane.tables.limits import check_size
 from epivane.tables.reading import TableSource, parse_table, read_side_table
 from epivane.tables.sources import load
 from epivane.tables.table import Table
+from epivane.tables.tidying import tidied
+from epivane.tables.typed import parquet_pieces
 
 PIECE_BYTES = 32 * 1024**2
+_SMALL_PARQUET = 1024**2
 _PACKED = (".gz", ".bz2", ".xz", ".zip")
 # Lines of text in which a line feed is one byte. Workbooks, Parquet, JSON and UTF-16 are not.
 _PLAIN_TEXT = re.compile(rb"(?!PK|PAR1|\s*[\[{])[^\x00-\x08]*\n[^\x00-\x08]*")
@@ -34,6 +37,11 @@ def read_pieces(source: TableSource, encoding: str | None, sheet: str) -> Iterat
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     if path and os.access(path, os.R_OK) and path.is_file():
         check_size(size := path.stat().st_size, path.name)
+        if path.suffix.lower() == ".parquet" and size > _SMALL_PARQUET:
+            digest = hashlib.sha256(data := path.read_bytes()).hexdigest()
+            for piece in parquet_pieces(data, path.name, PIECE_BYTES // 8):
+                yield replace(tidied(piece), sha256=digest)
+            return
         is_packed = path.suffix.lower() in _PACKED
         with (
             io.BytesIO(unpack(File(*load(str(path)), None)).data)

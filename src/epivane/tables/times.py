@@ -19,6 +19,7 @@ _PARTS = (
     r"(?::(?<second>\d\d(?:[.,]\d+)?))? ?(?:(?<half>[ap])\.?m\.?)? ?"
     r"(?<zone>Z|UTC|GMT|(?<sign>[-+])(?<zone_hours>\d\d):?(?<zone_minutes>\d\d)?)?)?$"
 )
+_OFFSET = r"[-+]\d\d:\d\d$"
 _QUICK = ("%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%dT%H:%M:%S%.fZ")
 # From 1973 to 2128, in seconds. Milliseconds and finer units are a thousand times more each.
 _UNIX = (1e8, 5e9)
@@ -99,6 +100,15 @@ def _in_utc(clock: Floats, zone: ZoneInfo) -> Floats:
 
 
 def _quickly(texts: pl.Series) -> tuple[Floats, Floats] | None:
+    if (
+        len(texts)
+        and texts.head(1).str.contains(_OFFSET).all()
+        and texts.str.contains(_OFFSET).all()
+    ):
+        if (found := _quickly(texts.str.head(-6))) is None:
+            return None
+        ends, codes = factorise(texts.str.tail(6))
+        return found[0], _spelled("0:00" + ends, "", None)[1].take(codes)
     for form in _QUICK if texts.head(1).str.contains(r"^\d{4}-").all() else ():
         if not texts.head(1).str.to_datetime(form, strict=False).has_nulls():
             moments = texts.str.to_datetime(form, strict=False, cache=False)

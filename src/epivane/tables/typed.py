@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,27 +18,30 @@ _BATCH_CELLS = 20_000_000
 
 
 def read_parquet(data: bytes, name: str) -> Table:
+    frame = pl.concat(own.frame for own in parquet_pieces(data, name, _BATCH_CELLS))
+    return Table(name, frame, np.arange(1, frame.height + 1), "Parquet")
+
+
+def parquet_pieces(data: bytes, name: str, cells: int) -> Iterator[Table]:
     try:
-        frame = _plain(_read_within_limits(data, name))
+        for start, batch in _batches(data, name, cells):
+            yield Table(name, _plain(batch), start + np.arange(1, batch.height + 1), "Parquet")
     except InputError:
         raise
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError):
         raise InputError(f"{name} is a damaged or incomplete Parquet file; get it again.") from None
-    return Table(name, frame, np.arange(1, frame.height + 1), "Parquet")
 
 
-def _read_within_limits(data: bytes, name: str) -> pl.DataFrame:
+def _batches(data: bytes, name: str, cells: int) -> Iterator[tuple[int, pl.DataFrame]]:
     """A few kilobytes of Parquet can stand for billions of cells."""
     stored = pl.scan_parquet(io.BytesIO(data))
     height, width = stored.select(pl.len()).collect().item(), len(stored.collect_schema())
     check_shape(height, width, name)
-    step = _BATCH_CELLS // max(width, 1)
-    batches, size = [], 0
+    step, size = cells // max(width, 1), 0
     for start in range(0, max(height, 1), step):
-        batches.append(stored.slice(start, step).collect())
-        size += int(batches[-1].estimated_size())
-        check_size(size, name, unpacked=True)
-    return pl.concat(batches)
+        batch = stored.slice(start, step).collect()
+        check_size(size := size + int(batch.estimated_size()), name, unpacked=True)
+        yield start, batch
 
 
 def read_frame(native: Any) -> Table:

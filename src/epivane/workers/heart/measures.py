@@ -42,8 +42,10 @@ class Measured:
         )
         return frequencies, densities
 
-    def power(self, band: str) -> float:
+    def power(self, band: str, *, unsmoothed: bool = False) -> float:
         frequencies, densities = self.spectrum
+        if unsmoothed:
+            densities = densities / _spline_gain(frequencies * self.beats.intervals.mean() / 1000)
         low, high = BANDS[band]
         inside = (frequencies >= low - 1e-9) & (frequencies <= high + 1e-9)
         return float(np.trapezoid(densities[inside], frequencies[inside]))
@@ -90,6 +92,7 @@ class Measured:
             "vlf_power": vlf,
             "lf_power": lf,
             "hf_power": hf,
+            "hf_power_unsmoothed": self.power("hf", unsmoothed=True),
             "total_power": vlf + lf + hf,
             "lf_hf": lf / hf if has_power else np.nan,
             "lf_nu": 100 * lf / (lf + hf) if has_power else np.nan,
@@ -111,3 +114,11 @@ class Measured:
             "integration": "trapezoid with edges",
             **{f"{band}_hz": f"{low:g} to {high:g}" for band, (low, high) in BANDS.items()},
         }
+
+
+def _spline_gain(cycles_per_beat: Floats) -> Floats:
+    """The share of a wave's power that a cubic spline through its beats keeps."""
+    # Beats cannot show a faster wave than this.
+    cycles = cycles_per_beat.clip(0, 0.5)
+    gain: Floats = (3 * np.sinc(cycles) ** 4 / (2 + np.cos(2 * np.pi * cycles))) ** 2
+    return gain
