@@ -55,11 +55,16 @@ def read_times(
     elif cells.dtype.is_temporal():
         clock, offsets = _seconds(cells.cast(pl.Datetime)), np.full(len(cells), np.nan)
     else:
-        texts, codes = table.factorised(column) or factorise(as_text(cells).fill_null(""))
+        texts, codes = table.factorised(column) or (as_text(cells).fill_null(""), None)
         place = f"{table.name}, column {quoted(column)}"
-        clock, offsets = _quickly(texts) or _numbered(texts) or _spelled(texts, place, day_first)
+        clock, offsets = (
+            _quickly(texts)
+            or _in_halves(texts, place, day_first)
+            or _numbered(texts)
+            or _spelled(texts, place, day_first)
+        )
         if np.isinf(clock).any():
-            row = int(np.isinf(clock)[codes].argmax())
+            row = int(np.isinf(clock if codes is None else clock[codes]).argmax())
             raise InputError(
                 f"{table.place(row)}: {quoted(cells[row])} in column {quoted(column)} is not a "
                 "time; write it as 2024-03-01 08:30:00."
@@ -115,6 +120,20 @@ def _quickly(texts: pl.Series) -> tuple[Floats, Floats] | None:
             if not moments.has_nulls():
                 return _seconds(moments), np.full(len(texts), 0 if "Z" in form else np.nan)
     return None
+
+
+def _in_halves(
+    texts: pl.Series, place: str, day_first: bool | None
+) -> tuple[Floats, Floats] | None:
+    """Any date, then the clock to the second. There are few dates, so each is read once."""
+    if not texts.str.contains(r"\d \d\d:\d\d:\d\d$").all():
+        return None
+    dates, codes = factorise(texts.str.head(-9))
+    clocks = texts.str.tail(8).str.to_time("%T", strict=False, cache=False).to_physical() / 1e9
+    if clocks.has_nulls():
+        return None
+    starts, _ = _spelled(dates, place, day_first)
+    return starts.take(codes) + clocks.to_numpy(), np.full(len(texts), np.nan)
 
 
 def _numbered(texts: pl.Series) -> tuple[Floats, Floats] | None:
