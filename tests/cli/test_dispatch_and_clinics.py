@@ -157,13 +157,13 @@ def test_the_example_files_give_the_same_results(run, tmp_path):
     files = [
         part
         for kind in ("patients", "hospitals", "ct_centres", "crews")
-        for part in (f"--{kind.replace('_', '-')}", first / f"example_{kind}.csv")
+        for part in (f"--{kind.replace('_', '-')}", first / f"example/{kind}.csv")
     ]
     assert (
-        run("dispatch", *files, "--policy", first / "example_policy.toml", "--out", second)[0] == 0
+        run("dispatch", *files, "--policy", first / "example/policy.toml", "--out", second)[0] == 0
     )
     assert (
-        run("clinics", first / "example_clinics.csv", "--cases-per-day", 150, "--out", second)[0]
+        run("clinics", first / "example/clinics.csv", "--cases-per-day", 150, "--out", second)[0]
         == 0
     )
     for name in ("plan.csv", "payoffs.csv", "clinics.csv"):

@@ -244,7 +244,7 @@ def test_the_example_writes_files_that_give_the_same_result(run, tmp_path):
     files = [
         part
         for key in ("nodes", "observations")
-        for part in (f"--{key}", tmp_path / f"a/nine_cities_{key}.csv")
+        for part in (f"--{key}", tmp_path / f"a/example/{key}.csv")
     ]
     assert run("origin", *files, "--method", "least-error", "--out", tmp_path / "b")[0] == 0
     for name in ("origin.csv", "errors.csv", "sensitivity.csv"):

@@ -20,7 +20,7 @@ from epivane.surveillance.reading import ReadOptions
 from epivane.tables.reading import parse_table, read_side_table
 from epivane.tables.writing import csv_bytes
 
-_EXAMPLE_FILE = "example_clinics.csv"
+_EXAMPLE_FILE = "clinics.csv"
 # Of by_day.csv.
 _MOST_ROWS = 5_000_000
 

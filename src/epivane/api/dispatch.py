@@ -9,7 +9,7 @@ import polars as pl
 
 from epivane.api.arguments import as_names
 from epivane.api.demand import read_demand
-from epivane.api.result import Result, ResultWithFindings, run_json, spreadsheets
+from epivane.api.result import Result, ResultWithFindings, in_example_folder, run_json, spreadsheets
 from epivane.dispatch import decisions, frames
 from epivane.dispatch.city import City
 from epivane.dispatch.example import example_tables
@@ -109,8 +109,8 @@ class DispatchSimulationResult(Result):
 
 
 def example_files() -> dict[str, bytes]:
-    tables = {f"example_{kind}.csv": csv_bytes(table) for kind, table in example_tables().items()}
-    return tables | {"example_policy.toml": default_text().encode()}
+    tables = {f"{kind}.csv": csv_bytes(table) for kind, table in example_tables().items()}
+    return in_example_folder(tables | {"policy.toml": default_text().encode()})
 
 
 def open_city(
@@ -134,9 +134,7 @@ def open_city(
             tables[kind] = sheet
     if example:
         made_up = example_tables().items()
-        tables = {
-            kind: parse_table(csv_bytes(table), f"example_{kind}.csv") for kind, table in made_up
-        }
+        tables = {kind: parse_table(csv_bytes(table), f"{kind}.csv") for kind, table in made_up}
     if policy is None:
         return read_city(tables, parse_policy(), simulated=example)
     name, data = load(fspath(policy))

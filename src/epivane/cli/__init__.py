@@ -13,6 +13,7 @@ from epivane.cli.demo import demo
 from epivane.cli.explore import explore
 from epivane.cli.exposure import exposure
 from epivane.cli.forecast import forecast
+from epivane.cli.help import App
 from epivane.cli.hrv import hrv
 from epivane.cli.inspect import inspect
 from epivane.cli.masks import masks
@@ -25,11 +26,10 @@ from epivane.errors import InputError
 
 BAD_INPUT = 2
 
-app = typer.Typer(
+app = App(
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (demo, inspect, forecast, situation, explore, backtest, score, submit):
@@ -55,7 +55,12 @@ def _epivane(
         bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Calibrated epidemic forecasts and a report, from a surveillance file as it is."""
+    """Epidemic forecasts and a report, from a surveillance file as it is.
+
+    Each command's --help has its options and an example.
+
+    Example: epivane demo
+    """
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -71,6 +71,10 @@ def backtest(
     followed. The origins are the days of the data versions if the table has an as_of column, or
     else 12 recent weeks. Here --as-of hides later data, from the truth too. If the run is
     interrupted, the same command resumes it.
+
+    Example:
+        epivane demo
+        epivane backtest epivane-demo/simulated_cases.csv --model growth --out results
     """
     refuse_to_overwrite([*files, reading.locations, *prophet.files], out)
     with progress_bar() as progress:

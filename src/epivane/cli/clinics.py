@@ -50,13 +50,13 @@ def clinics(
     no_report: NoReport = False,
     reading: TableReading,
 ) -> None:
-    """Estimate the infections in clinics' waiting rooms, and what would lower them.
+    """Estimate infections in waiting rooms, and what would lower them.
 
     Example: epivane clinics --example --out results
     """
     from epivane.api.arguments import as_date, as_names
     from epivane.api.clinics import ClinicsResult, example_files, open_risk
-    from epivane.api.result import save_result
+    from epivane.api.result import in_example_folder, save_result
     from epivane.clinics.formula import Assumptions
 
     refuse_to_overwrite([table], out)
@@ -66,5 +66,7 @@ def clinics(
     )
     record = {"cases_per_day": cases_per_day, "regions": regions, "as_of": as_of}
     result = ClinicsResult(risk, record | reading.record())
-    written = save_result(result, out, not no_report, example_files() if example else {})
+    written = save_result(
+        result, out, not no_report, in_example_folder(example_files() if example else {})
+    )
     finish(result, risk.findings, written, out, not no_report)

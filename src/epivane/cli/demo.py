@@ -11,7 +11,10 @@ _COUNTS_FILE = "simulated_cases.csv"
 
 
 def demo(out: Out = Path("epivane-demo")) -> None:
-    """Forecast a simulated outbreak, to see what epivane does."""
+    """Forecast a simulated outbreak, to see what epivane does.
+
+    Example: epivane demo
+    """
     from epivane.api.result import counts_csv
     from epivane.forecasting.frames import counts_frame
     from epivane.forecasting.request import Request

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Context, Option, Typer
+from typer import Context, Option
 
 from epivane.cli.console import finish, progress_bar, refuse_to_overwrite
+from epivane.cli.help import App
 from epivane.cli.options import (
     Computing,
     Encoding,
@@ -22,7 +23,7 @@ from epivane.errors import InputError
 if TYPE_CHECKING:
     from epivane.dispatch.city import City
 
-app = Typer(rich_markup_mode=None, subcommand_metavar="[simulate ...]")
+app = App(subcommand_metavar="[simulate ...]")
 _File = str | None
 
 
@@ -67,7 +68,7 @@ def dispatch(
     time_limit: Annotated[float, described("SECONDS", "Then the best plan so far is given.")] = 60,
     no_report: NoReport = False,
 ) -> None:
-    """Decide who stays home, who is scanned where, and who gets which bed.
+    """Decide who stays home, who is scanned, and who gets which bed.
 
     Decision support for a dispatcher, not a validated medical device.
 

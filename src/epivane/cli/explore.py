@@ -43,7 +43,12 @@ def explore(
     computing: Computing,
     reading: Reading,
 ) -> None:
-    """See the seasons and waves in your counts, and what goes with their growth."""
+    """See seasons and waves, and what goes with growth.
+
+    Example:
+        epivane demo
+        epivane explore epivane-demo/simulated_cases.csv --out results
+    """
     sources = tuple(covariates or ())
     refuse_to_overwrite([*files, reading.locations, *sources], out)
     with progress_bar() as progress:

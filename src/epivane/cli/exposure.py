@@ -62,7 +62,7 @@ def exposure(
     loading: _Loading,
     no_report: NoReport = False,
 ) -> None:
-    """Keep each worker's doses of shared air, noise and other hazards.
+    """Keep each worker's doses of shared air, noise and more.
 
     With no tracks, it reports on all that the register holds.
 

@@ -42,7 +42,12 @@ def forecast(
     reading: Reading,
     prophet: Prophet,
 ) -> None:
-    """Forecast every region in a file of counts, and write a report."""
+    """Forecast every region in a file of counts, and write a report.
+
+    Example:
+        epivane demo
+        epivane forecast epivane-demo/simulated_cases.csv --weekly --out results
+    """
     refuse_to_overwrite([*files, reading.locations, *prophet.files], out)
     request = forecasting.request(model, prophet)
     load = partial(reading.read, files, request.as_of, **prophet.inputs)

@@ -2,12 +2,13 @@
 
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, Option
 
 from epivane.cli.console import refuse_to_overwrite, save_and_finish
+from epivane.cli.help import App
 from epivane.cli.options import DayFirst, Encoding, Example, NoReport, Out, described
 
-app = Typer(rich_markup_mode=None, no_args_is_help=True)
+app = App(no_args_is_help=True)
 
 
 @app.callback()

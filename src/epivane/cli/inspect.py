@@ -31,7 +31,12 @@ def inspect(
     ] = False,
     reading: Reading,
 ) -> None:
-    """Say how a file is understood, and what is wrong in it."""
+    """Say how a file is understood, and what is wrong in it.
+
+    Example:
+        epivane demo
+        epivane inspect epivane-demo/simulated_cases.csv
+    """
     from epivane.surveillance.reading import NoCountsError
     from epivane.surveillance.repair import findings_of, repair
 

@@ -26,13 +26,12 @@ Files = Annotated[
     Argument(
         metavar="FILE...",
         help="Files or URLs of counts, or - for standard input. "
-        "The first holds what is forecast; later ones continue it "
-        "or add measures that may lead it.",
+        "Later ones continue the first, or add other measures.",
     ),
 ]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 Example = Annotated[
-    bool, Option("--example", help="Run on example files, and write them to start from.")
+    bool, Option("--example", help="Run on example files, and write them in DIR/example.")
 ]
 DayFirst = Annotated[
     bool | None, Option("--day-first/--month-first", help="How to read 01/02/2024.")

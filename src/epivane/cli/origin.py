@@ -41,14 +41,14 @@ def origin(
     no_report: NoReport = False,
     reading: TableReading,
 ) -> None:
-    """Find where and when an outbreak began, with a probability for every place.
+    """Find where and when an outbreak began, with probabilities.
 
     Example: epivane origin --example --out results
     """
     refuse_to_overwrite(places.files, out)
     with progress_bar() as progress:
         from epivane.api.origin import OriginResult, example_files, trace
-        from epivane.api.result import save_result
+        from epivane.api.result import in_example_folder, save_result
 
         files = places.opened(reading, as_of)
         unpublished = {"seed_share": seed_share, "travelling": travelling}
@@ -57,5 +57,7 @@ def origin(
         progress("Writing", 0.9)
         options = {"example": example, "as_of": as_of, "flow_column": places.flow_column}
         result = OriginResult(found, options | reading.record())
-        written = save_result(result, out, not no_report, example_files() if example else {})
+        written = save_result(
+            result, out, not no_report, in_example_folder(example_files() if example else {})
+        )
     finish(result, found.findings, written, out, not no_report)

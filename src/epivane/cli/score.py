@@ -40,6 +40,11 @@ def score(
     """Score anybody's quantile forecasts against what was reported.
 
     The reading options apply to TRUTH; the order of day and month, and --encoding, to both files.
+
+    Example:
+        epivane demo
+        epivane forecast epivane-demo/simulated_cases.csv --as-of 2024-12-02 --out past
+        epivane score past/forecast.csv epivane-demo/simulated_cases.csv
     """
     from epivane.api.score import forecast_tables, score_against
 

@@ -62,9 +62,11 @@ def simulate(
     no_report: NoReport = False,
     reading: TableReading,
 ) -> None:
-    """See when an outbreak would arrive and peak at each place, and what cuts would change.
+    """See when it would arrive and peak, and what cuts would change.
 
-    Example: epivane simulate --nodes nodes.csv --source Moscow --travel-cut 0.9 --out results
+    Example:
+        epivane origin --example --out source
+        epivane simulate --nodes source/example/nodes.csv --source Moscow --travel-cut 0.9 --out cut
     """
     refuse_to_overwrite(places.files, out)
     with progress_bar() as progress:

@@ -51,10 +51,13 @@ def situation(
     computing: Computing,
     reading: Reading,
 ) -> None:
-    """See how fast each region grows, where its wave stands, and how many are ill.
+    """See each region's growth, Rt, wave size and active cases.
 
-    Recoveries and deaths are used if the files have them, as in: situation cases.csv
-    recovered.csv deaths.csv
+    Recoveries and deaths are used if the file has them, or further files do.
+
+    Example:
+        epivane demo
+        epivane situation epivane-demo/simulated_cases.csv --out results
     """
     refuse_to_overwrite([*files, reading.locations], out)
     with progress_bar() as progress:

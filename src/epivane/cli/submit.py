@@ -6,19 +6,21 @@ from typing import Annotated
 from typer import Argument, Option
 
 from epivane.cli.console import say, warn
-from epivane.cli.options import column_values
+from epivane.cli.options import DayFirst, Encoding, Example, column_values, described
+from epivane.errors import InputError
 
 
 def submit(
     *,
     forecasts: Annotated[
-        str, Argument(metavar="FORECAST_CSV", help="The forecast.csv of a forecast or a backtest.")
-    ],
-    hub: Annotated[str, Option(metavar="FOLDER|FILE", help="The hub's folder, or its tasks.json.")],
-    model_id: Annotated[str, Option(metavar="TEAM-MODEL", help="Your model's id at the hub.")],
+        str | None, Argument(metavar="FILE", help="The forecast.csv of a forecast or a backtest.")
+    ] = None,
+    hub: Annotated[str | None, described("DIR", "The hub's folder, or its tasks.json.")] = None,
+    model_id: Annotated[str | None, described("TEAM-MODEL", "Your model's id at the hub.")] = None,
     out: Annotated[
         Path, Option(metavar="DIR", help="The folder in which model-output/ is written.")
     ],
+    example: Example = False,
     target: Annotated[
         str | None, Option(metavar="NAME", help="The hub's target. [default: the one that fits]")
     ] = None,
@@ -42,16 +44,24 @@ def submit(
         list[str] | None,
         Option(metavar="COLUMN=VALUE", help="Another of the hub's columns. May be repeated."),
     ] = None,
-    day_first: Annotated[
-        bool | None, Option("--day-first/--month-first", help="How to read 01/02/2024.")
-    ] = None,
-    encoding: Annotated[
-        str | None, Option(metavar="NAME", help="The forecast's text encoding, such as cp1251.")
-    ] = None,
+    day_first: DayFirst = None,
+    encoding: Encoding = None,
 ) -> None:
-    """Write a forecast as the files that a hubverse forecast hub takes. Nothing is uploaded."""
+    """Write a forecast as the files that a hubverse hub takes.
+
+    Nothing is uploaded.
+
+    Example: epivane submit --example --out results
+    """
     from epivane.api.hubverse import submission
 
+    if example:
+        if forecasts or hub:
+            raise InputError("Give either your own files or --example, not both.")
+        forecasts, hub = _write_example(out)
+        model_id = model_id or "example-epivane"
+    if not (forecasts and hub and model_id):
+        raise InputError("Give a forecast.csv, --hub and --model-id; or --example.")
     result = submission(
         forecasts,
         hub,
@@ -70,3 +80,15 @@ def submit(
         warn(note)
     say(repr(result))
     say(f"\nWrote in {folder}")
+
+
+def _write_example(out: Path) -> tuple[str, str]:
+    """Returns the paths of a simulated forecast, and of a made-up hub's rules."""
+    from epivane.api.hubverse import example_files
+    from epivane.api.result import EXAMPLE_FOLDER
+    from epivane.tables.writing import write_files
+
+    write_files(folder := out / EXAMPLE_FOLDER, files := example_files())
+    say(f"Simulated data: the forecast and the hub's rules are in {folder}")
+    forecast, tasks = (str(folder / name) for name in files)
+    return forecast, tasks

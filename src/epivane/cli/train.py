@@ -3,16 +3,17 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Typer
+from typer import Argument
 
 from epivane.cli.console import progress_bar, say, warn_of
+from epivane.cli.help import App
 from epivane.cli.options import Example, Out, Seed, described
 from epivane.errors import check_range
 
 if TYPE_CHECKING:
     from epivane.screening.custom.model import Medium
 
-app = Typer(rich_markup_mode=None, no_args_is_help=True)
+app = App(no_args_is_help=True)
 _NotMasks = Annotated[
     list[str] | None,
     described("CLASS", "A class that is no mask, as no_mask is. May be repeated."),
@@ -67,9 +68,11 @@ def networks(
     effort: Annotated[float, described("FACTOR", "Of the usual number of steps.")] = 1,
     seed: Seed = 0,
 ) -> None:
-    """Rebuild the face, mask and cough networks, for --networks. It takes about an hour.
+    """Rebuild the face, mask and cough networks, for --networks.
 
-    It needs PyTorch, and downloads a pretrained ResNet-18 from Hugging Face.
+    It takes about an hour, needs PyTorch, and downloads a pretrained ResNet-18 from Hugging Face.
+
+    Example: uv run --group training epivane train networks DATA --out networks
     """
     from epivane.screening.extra import require_training
 

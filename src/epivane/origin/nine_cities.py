@@ -28,10 +28,8 @@ def example_tables() -> dict[str, pl.DataFrame]:
         for day, share in zip(DATES, city[3:], strict=True)
     ]
     return {
-        "nine_cities_nodes.csv": pl.DataFrame(
-            nodes, ["name", "population", "lat", "lon"], orient="row"
-        ),
-        "nine_cities_observations.csv": pl.DataFrame(
+        "nodes.csv": pl.DataFrame(nodes, ["name", "population", "lat", "lon"], orient="row"),
+        "observations.csv": pl.DataFrame(
             totals, ["date", "node", "cumulative_cases"], orient="row"
         ),
     }

@@ -56,6 +56,7 @@ class Plot:
     rule: float | None = None
     x_rule: float | None = None
     low: bool = False
+    from_zero: bool = True
 
     def data(self) -> dict[str, object]:
         def axis(zero: str, title: str, given: str | date) -> dict[str, object]:
@@ -69,6 +70,7 @@ class Plot:
             **axis("zero", "xTitle", self.x),
             **axis("yZero", "yTitle", self.y),
             "log": self.log,
+            "fromZero": self.from_zero and self.rule != 1,
             "rule": self.rule,
             "xRule": self.x_rule,
         }

@@ -229,4 +229,4 @@ def _doses(doses: pl.DataFrame, name: str) -> Markup:
     note = f"{name}.csv has all {len(doses):,} rows, with those of no dose." * (
         len(doses) > len(rows)
     )
-    return listing(columns, rows, name, note=note)
+    return listing(columns, rows, "doses", note=note)

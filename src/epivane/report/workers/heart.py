@@ -108,7 +108,9 @@ def _beats(record: Measured, number: int) -> Plot:
         marks.append(mark("Suspect", "dot", "up", at, lengths, most_points=_MOST_BEATS))
     sentence = f"{counted(len(read.intervals), 'beat')} in {formats.duration(read.seconds[-1])}."
     drawn = Drawing(sentence, marks)
-    return Plot(f"beats-{number}", record.name, drawn, x="Minutes", y="ms", low=True)
+    return Plot(
+        f"beats-{number}", record.name, drawn, x="Minutes", y="ms", low=True, from_zero=False
+    )
 
 
 def _spectrum(record: Measured, number: int) -> Plot:

@@ -46,7 +46,7 @@ def _number(value: float) -> str:
 
 
 def _signed(value: float) -> str:
-    return f"{value:+.1f}".replace("-", "−") if math.isfinite(value) else formats.UNKNOWN
+    return f"{value:+z.1f}".replace("-", "−") if math.isfinite(value) else formats.UNKNOWN
 
 
 def _share(value: float) -> str:
@@ -84,8 +84,8 @@ def tell_health(health: Health) -> Telling:
             f"The lowest index is {_signed(index)}, for {name}. The population's norm is 0."
         )
     columns = [
-        Column("Index", detail="against the population"),
-        Column("Personal", detail="against their own norm"),
+        Column("Index", detail="against all"),
+        Column("Personal", detail="own norm"),
         Column("Unusual", "text"),
     ]
     rows = [

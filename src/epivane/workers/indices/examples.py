@@ -45,7 +45,7 @@ def dose_tables() -> dict[str, pl.DataFrame]:
     """The ED50 is 40, the slope 2, and the background 4%."""
     doses = np.array([0, 5, 10, 20, 40, 60, 90, 120])
     shares = 0.04 + 0.96 * expit(2 * np.log(doses.clip(1e-9) / 40))
-    affected = np.random.default_rng(0).binomial(80, shares)
+    affected = np.random.default_rng(1).binomial(80, shares)
     return {"doses.csv": pl.DataFrame({"dose": doses, "affected": affected, "total": 80})}
 
 

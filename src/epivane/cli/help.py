@@ -1,0 +1,100 @@
+"""The layout of --help. The types of typer's context and formatter are private, hence Any."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, TypeVar
+
+from typer import Typer
+from typer.core import TyperCommand, TyperGroup
+
+from epivane.cli.options import Reading
+
+QUESTIONS = {
+    "What comes next?": ("forecast", "demo", "inspect", "submit"),
+    "How good are the forecasts?": ("backtest", "score"),
+    "Where does the wave stand?": ("situation", "explore"),
+    "Where did it begin, and where will it go?": ("origin", "simulate"),
+    "What should hospitals and clinics do?": ("dispatch", "clinics"),
+    "How many wear a mask, and how many cough?": ("masks", "coughs", "train"),
+    "Are the staff safe?": ("exposure", "hrv", "index"),
+}
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_READING = {own.name for own in fields(Reading)}
+
+
+def help_parts(command: Any) -> tuple[str, list[str]]:
+    """The prose of a command's docstring, and the lines after its 'Example:'."""
+    prose, _, example = inspect.cleandoc(command.help or "").partition("Example:")
+    return prose.strip(), [line.strip() for line in example.strip().splitlines()]
+
+
+def _write_text(command: Any, formatter: Any) -> None:
+    prose, example = help_parts(command)
+    formatter.write_paragraph()
+    with formatter.indentation():
+        formatter.write_text(prose)
+    with formatter.section("Example"):
+        # Never wrapped, so that it can be pasted.
+        formatter.write("".join(f"  {line}\n" for line in example))
+
+
+def _write_sections(sections: dict[str, list[tuple[str, str]]], formatter: Any) -> None:
+    for title, rows in sections.items():
+        if rows:
+            formatter.write(f"\n{title}\n")
+            with formatter.indentation():
+                formatter.write_dl(rows)
+
+
+def _shown(argument: Any) -> str:
+    return str(argument.metavar or argument.name.upper())
+
+
+class _Command(TyperCommand):
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        arguments = (own for own in self.params if own.param_type_name == "argument")
+        return [
+            *(_shown(own) if own.required else f"[{_shown(own)}]" for own in arguments),
+            "[OPTIONS]",
+        ]
+
+    def format_help_text(self, ctx: Any, formatter: Any) -> None:
+        _write_text(self, formatter)
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        arguments, options, reading = (list[tuple[str, str]]() for _ in range(3))
+        reads_counts = any(own.name == "date_column" for own in self.params)
+        for own in self.get_params(ctx):
+            if (row := own.get_help_record(ctx)) is None:
+                continue
+            if own.param_type_name == "argument":
+                arguments.append((_shown(own), row[1]))
+            else:
+                (reading if reads_counts and own.name in _READING else options).append(row)
+        titles = ("Arguments:", "Options:", "Reading options, for when a guess is wrong:")
+        _write_sections(dict(zip(titles, (arguments, options, reading), strict=True)), formatter)
+
+
+class _Group(TyperGroup):
+    def format_help_text(self, ctx: Any, formatter: Any) -> None:
+        _write_text(self, formatter)
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        groups = {"Commands:": tuple(self.commands)} if ctx.parent else QUESTIONS
+        width = max(map(len, self.commands))
+
+        def row(name: str) -> tuple[str, str]:
+            return name.ljust(width), help_parts(self.commands[name])[0].partition("\n\n")[0]
+
+        _write_sections({title: list(map(row, own)) for title, own in groups.items()}, formatter)
+
+
+class App(Typer):
+    """Commands whose help is plain text, with an example."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(cls=_Group, rich_markup_mode=None, **settings)
+
+    def command(self, name: str | None = None, **settings: Any) -> Callable[[_Function], _Function]:
+        return super().command(name, cls=_Command, **settings)
