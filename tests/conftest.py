@@ -4,6 +4,10 @@ from pathlib import Path
 
 import pytest
 
+# pytest already runs a process on each core. Tests of parallel work ask for their own jobs.
+for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "LOKY_MAX_CPU_COUNT"):
+    os.environ.setdefault(name, "1")
+
 
 def unavailable(reason):
     """Skip on a developer's machine; fail where EPIVANE_REQUIRE_ALL says that all must run."""

@@ -70,7 +70,7 @@ class Plot:
             **axis("zero", "xTitle", self.x),
             **axis("yZero", "yTitle", self.y),
             "log": self.log,
-            "fromZero": self.from_zero and self.rule != 1,
+            "fromZero": self.from_zero,
             "rule": self.rule,
             "xRule": self.x_rule,
         }

@@ -20,13 +20,13 @@
   const dashed = { type: "rule", color: colour("quiet"), strokeDash: [3, 3] };
   const layer = (epivane.layer = (values, mark, encoding) => ({ data: { values }, mark: { aria: false, ...mark }, encoding }));
 
-  function valueAxis(rows, { log, fromZero, yZero, yTitle }) {
+  function valueAxis(rows, { log, rule, fromZero = true, yZero, yTitle }) {
     if (yZero != null) {
       return { type: "temporal", scale: { type: "utc", padding: 8 }, axis: { title: null, format: "%-d %b %y", tickCount: 5 } };
     }
     const labelExpr = "format(datum.value, abs(datum.value) < 1000 ? '~g' : '~s')";
     const axis = { title: yTitle ?? null, titleFontWeight: 400, labelExpr, labelOverlap: true, tickCount: 4, minExtent: 36 };
-    if (!log) return { type: "quantitative", scale: { zero: fromZero }, axis };
+    if (!log) return { type: "quantitative", scale: { zero: fromZero && rule !== 1 }, axis };
     const values = rows.flat().map((row) => row.value).filter((value) => value != null);
     const isWide = Math.max(...values) / Math.min(...values) > 3000;
     const ticks = DECADES.flatMap((decade) => (isWide ? [decade] : [decade, 3 * decade]));

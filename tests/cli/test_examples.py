@@ -1,0 +1,105 @@
+"""Every command's example, and every example in the docs, run as they are written."""
+
+import re
+import shlex
+import shutil
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from distributed import LocalCluster
+from stand_ins import write_stand_ins
+from typer.main import get_command
+
+import epivane
+from epivane.cli import app
+from epivane.cli.help import QUESTIONS, help_parts
+
+ROOT = Path(__file__).parents[2]
+BLOCK = re.compile(r"```(sh|python)\n(.*?)```", re.DOTALL)
+PAGES = [
+    own
+    for own in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
+    if BLOCK.search(own.read_text("utf-8"))
+]
+# Lines that install, start a service, or run the tests and benchmarks themselves.
+SETTING_UP = ("python3 -m venv", "pip install", "uv run", "dask ")
+SCHEDULER = "tcp://HOST:8786"
+
+
+def commands(group, path=()):
+    for name, command in getattr(group, "commands", {}).items():
+        yield " ".join((*path, name)), help_parts(command)[1]
+        yield from commands(command, (*path, name))
+
+
+EXAMPLES = dict(commands(get_command(app)))
+
+
+def test_help_groups_every_command_with_forecasting_first(run):
+    shown = re.findall(r"(?m)^  ([a-z]+)  ", run("--help")[1])
+    assert shown == [name for names in QUESTIONS.values() for name in names]
+    assert shown[0] == "forecast"
+    assert set(shown) == set(get_command(app).commands)
+
+
+@pytest.fixture
+def type_in(run, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def type_in(line):
+        program, *words = shlex.split(line, comments=True)
+        assert Path(program).name == "epivane"
+        with ExitStack() as stack:
+            if "<" in words:
+                *words, _, piped = words
+                monkeypatch.setattr(sys, "stdin", stack.enter_context(Path(piped).open()))
+            status, printed, warned = run(*words)
+        assert status == 0, f"{line}\n{warned}"
+        assert printed
+
+    return type_in
+
+
+@pytest.fixture(scope="module")
+def made_before():
+    """The folder that each example's first line left, so that `epivane demo` runs only once."""
+    return {}
+
+
+# Rebuilding the networks takes PyTorch and an hour; screening/test_real.py has a short run.
+@pytest.mark.parametrize("name", [name for name in EXAMPLES if name != "train networks"])
+def test_a_commands_example_runs_in_an_empty_folder(name, run, type_in, made_before, tmp_path):
+    first, *rest = lines = EXAMPLES[name]
+    assert f"{lines[-1]} ".startswith(f"epivane {name} ")
+    assert f"  {lines[-1]}\n" in run(*name.split(), "--help")[1]
+    if first not in made_before:
+        type_in(first)
+        made_before[first] = shutil.copytree(tmp_path, f"{tmp_path}-first")
+    shutil.copytree(made_before[first], tmp_path, dirs_exist_ok=True)
+    for line in rest:
+        type_in(line)
+
+
+@pytest.fixture
+def scheduler():
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp://", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        yield cluster.scheduler_address
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_run(page, type_in, tmp_path, request):
+    text = page.read_text("utf-8")
+    if SCHEDULER in text:
+        text = text.replace(SCHEDULER, request.getfixturevalue("scheduler"))
+    write_stand_ins(page.stem, tmp_path)
+    for language, code in BLOCK.findall(text):
+        if language == "python":
+            exec(code, {"epivane": epivane})
+            continue
+        for line in code.replace("\\\n", " ").splitlines():
+            if not line.startswith(SETTING_UP):
+                type_in(line)

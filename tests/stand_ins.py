@@ -1,0 +1,118 @@
+"""Small made-up files under the names that each page of the docs uses in its examples."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+from epivane.clinics.reading import example_table
+from networks import new_cases, random_network, tables
+from panels import waves
+from recordings import walkers, write_sound, write_video
+
+import epivane
+from epivane.dispatch.example import example_tables
+from epivane.forecasting.hubverse.example import example_tasks
+from epivane.workers.exposure.example import example_site, example_tracks
+from epivane.workers.heart.examples import example_records
+from epivane.workers.indices import examples as indices
+
+
+def counts(start="2020-06-01", periods=140, days=1, column="cases", regions=("Italy", "Spain")):
+    dates = np.datetime64(start) + days * np.arange(periods)
+    values = waves(len(regions), periods, 90 / days).round().astype(int).ravel()
+    rows = {"date": np.tile(dates, len(regions)), "location": np.repeat(regions, periods)}
+    return pl.DataFrame(rows | {column: values})
+
+
+def forecast_of(frame, **options):
+    return epivane.forecast(frame, model="growth", **options).to_polars()
+
+
+def _counts():
+    cases = counts()
+    level = pl.col("cases").log1p().round(1)
+    return {
+        "cases.csv": cases,
+        "recovered.csv": cases.select("date", "location", recovered=pl.col("cases") // 2),
+        "deaths.csv": cases.select("date", "location", deaths=pl.col("cases") // 100),
+        "mobility.csv": cases.select("date", "location", mobility=level),
+        "stringency.csv": cases.select("date", "location", stringency=level),
+        "their-forecasts.csv": forecast_of(cases, as_of="2020-09-01"),
+    }
+
+
+def _hub():
+    def weekly(*regions):
+        return counts("2023-06-03", 31, 7, "value", regions)
+
+    return {
+        "hub/target-data/time-series.csv": weekly("01", "02").with_columns(
+            target=pl.lit("wk inc flu hosp")
+        ),
+        "hub/hub-config/tasks.json": example_tasks(date(2023, 12, 30), ["01", "02"]),
+        "admissions.csv": weekly("North", "South"),
+        "locations.csv": pl.DataFrame(
+            {"location": ["01", "02"], "location_name": ["North", "South"]}
+        ),
+    }
+
+
+def _network():
+    network = random_network(6)
+    named = tables(network, new_cases(network, 0))
+    named["cases"] = named.pop("observations")
+    alba = pl.selectors.string().as_expr().replace(network.nodes[0], "Alba")
+    return {f"{name}.csv": own.with_columns(alba) for name, own in named.items()}
+
+
+def _city():
+    named = example_tables()
+    named["centres"] = named.pop("ct_centres")
+    return {f"{name}.csv": own for name, own in named.items()}
+
+
+def _clinics():
+    made = forecast_of(counts(regions=("Irkutsk", "Bratsk")))
+    return {"clinics.csv": example_table(), "forecast/forecast.csv": made}
+
+
+def _recordings():
+    frames = list(walkers([(True, 0, 0)], 1))
+    hiss = np.random.default_rng(0).normal(0, 0.01, (1, 48_000))
+    return {
+        "photos/door.jpg": frames[0].save,
+        "door.mp4": lambda path: write_video(path, frames),
+        "recordings/2024-11-04_0930.wav": lambda path: write_sound(path, hiss, 16_000),
+    }
+
+
+def _indices():
+    return (
+        indices.health_tables()
+        | indices.dose_tables()
+        | indices.age_tables()
+        | indices.accuracy_tables()
+    )
+
+
+_BY_PAGE = {
+    "hubs": _hub,
+    "clinics": _clinics,
+    "exposure": lambda: example_site() | {"tracks.csv": example_tracks()},
+    "hrv": example_records,
+    "indices": _indices,
+    **dict.fromkeys(("origin", "simulate"), _network),
+    **dict.fromkeys(("dispatch", "dispatch-week"), _city),
+    **dict.fromkeys(("masks", "coughs", "training"), _recordings),
+}
+
+
+def write_stand_ins(page, folder):
+    for name, content in _BY_PAGE.get(page, _counts)().items():
+        (path := folder / name).parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, pl.DataFrame):
+            content.write_csv(path)
+        elif isinstance(content, bytes):
+            path.write_bytes(content)
+        else:
+            content(path)
