@@ -4,12 +4,12 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-from epivane.clinics.reading import example_table
 from networks import new_cases, random_network, tables
 from panels import waves
 from recordings import walkers, write_sound, write_video
 
 import epivane
+from epivane.clinics.reading import example_table
 from epivane.dispatch.example import example_tables
 from epivane.forecasting.hubverse.example import example_tasks
 from epivane.workers.exposure.example import example_site, example_tracks
@@ -28,8 +28,8 @@ def forecast_of(frame, **options):
     return epivane.forecast(frame, model="growth", **options).to_polars()
 
 
-def _counts():
-    cases = counts()
+def _counts(**options):
+    cases = counts(**options)
     level = pl.col("cases").log1p().round(1)
     return {
         "cases.csv": cases,
@@ -97,6 +97,7 @@ def _indices():
 
 _BY_PAGE = {
     "hubs": _hub,
+    "prophet": lambda: _counts(regions=("Kyiv", "Lviv")),
     "clinics": _clinics,
     "exposure": lambda: example_site() | {"tracks.csv": example_tracks()},
     "hrv": example_records,

@@ -15,6 +15,7 @@ from typer.main import get_command
 import epivane
 from epivane.cli import app
 from epivane.cli.help import QUESTIONS, help_parts
+from epivane.dispatch.week.study import Study
 
 ROOT = Path(__file__).parents[2]
 BLOCK = re.compile(r"```(sh|python)\n(.*?)```", re.DOTALL)
@@ -47,6 +48,8 @@ def test_help_groups_every_command_with_forecasting_first(run):
 @pytest.fixture
 def type_in(run, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
+    # A full week of ambulance calls takes half a minute, and the examples play 24.
+    monkeypatch.setattr(Study, "usual_admissions", 2)
 
     def type_in(line):
         program, *words = shlex.split(line, comments=True)
