@@ -28,4 +28,6 @@ def choices(typed: str, known: Iterable[str]) -> str:
     nearest = get_close_matches(typed.casefold(), by_folded, n=1)
     if nearest:
         return f"Did you mean '{by_folded[nearest[0]]}'?"
+    if not by_folded:
+        return "There are none to choose from."
     return f"Choose from {listed([repr(name) for name in by_folded.values()], 12, 'or')}."

@@ -83,7 +83,7 @@ def test_a_source_reaches_only_its_floor():
     sources = table(
         "source hazard floor level falloff", ("a", "dust", "1", 1, 0), ("b", "dust", "2", 5, 0)
     )
-    assert dose(track(1).with_columns(floor=2), sources) == 5
+    assert dose(track(1).with_columns(floor=pl.lit("Level 2")), sources) == 5
     with pytest.raises(epivane.InputError, match="no column 'floor'"):
         shift(track(1), sources)
 
@@ -98,6 +98,32 @@ def test_the_best_protection_counts_while_it_is_worn():
     assert dose(track(4), noise(88), protection=worn) == 0.5 / 4 + 0.5 / 2
     mask = table("tag hazard efficiency", ("A", "air", 0.9))
     assert dose(track(1), PATIENT, zones=ROOM, protection=mask) == 0.1 * 10 * 0.6 / 300
+
+
+def test_an_end_date_is_included_and_a_date_column_dates_a_schedule():
+    worn = table(
+        "tag hazard attenuation_db start end", ("A", "noise", 3, "2024-03-01", "2024-03-04")
+    )
+    assert dose(track(4), noise(88), protection=worn) == 0.5
+    rota = table(
+        "source date start end",
+        ("Fan", "2024-03-03", "22:00", "09:00"),
+        ("Fan", "2024-03-05", "09:00", "12:00"),
+    )
+    assert dose(track(4), noise(88), schedule=rota) == 0.25
+
+
+def test_a_limit_for_air_may_be_in_percent():
+    limits = table("hazard limit unit", ("air", 0.5, "%"))
+    assert shift(track(1), PATIENT, zones=ROOM, limits=limits)["limit"] == pytest.approx(
+        -np.log(0.995), rel=1e-5
+    )
+
+
+def test_tracks_in_millimetres_are_noticed():
+    source = table("source hazard x y level", ("Press", "Noise (dBA)", 0, 1, 100))
+    [finding] = epivane.track_exposure(track(1, x=2000), source).findings
+    assert "in metres" in finding
 
 
 def test_a_gap_is_reported_and_never_counts_as_no_exposure():
@@ -158,6 +184,7 @@ def test_a_night_on_which_the_clocks_go_back_is_an_hour_longer():
         ({"schedule": table("source start end", ("Fen", "8:00", "9:00"))}, "Fen.*Fan"),
         ({"protection": table("tag hazard efficiency", ("A", "noise", 95))}, "0.95 for 95%"),
         ({"limits": table("hazard limit", ("noise", 1))}, r"in dB\(A\)"),
+        ({"limits": table("hazard limit unit", ("noise", 100, "%"))}, r"in dB\(A\)"),
         ({"tracks": track(8, step=600)}, "--max-gap over 10"),
         ({"tracks": track(1).with_columns(pl.col("time").dt.time())}, "needs a date"),
     ],

@@ -1,5 +1,7 @@
 """Heart-rate variability, against Kubios, series of known power, and labelled beats."""
 
+from datetime import datetime, timedelta
+
 import numpy as np
 import polars as pl
 import pytest
@@ -79,6 +81,15 @@ FORMS = {
     ),
     "a table with a heart rate": "Time;HR;RR-interval [ms]\n"
     + "".join(f"{at};{60_000 / ms:.0f};{ms:.0f}\n" for at, ms in enumerate(INTERVALS)),
+    "two beats a cell": "hr,rr\n"
+    + "".join(
+        f"66,{'|'.join(f'{ms:.0f}' for ms in own)}|65535\n"
+        for own in np.array_split(INTERVALS, 300)
+    ),
+    "times of day over midnight": "time\n"
+    + "".join(
+        f"{datetime(2024, 1, 1, 23, 58) + timedelta(milliseconds=ms):%T.%f}\n" for ms in TIMES
+    ),
     "Polar": "[Params]\nInterval=238\n\n[HRData]\n" + lines(INTERVALS),
 }
 
@@ -89,6 +100,14 @@ def test_every_form_of_file_gives_the_same(tmp_path, form):
     row = measure(path)
     assert row["beats"] == len(INTERVALS)
     assert row["rmssd"] == pytest.approx(np.sqrt(np.mean(np.diff(INTERVALS) ** 2)), abs=1e-3)
+
+
+@pytest.mark.parametrize("unit", [1, 1000])
+def test_a_hole_that_the_files_clock_shows_is_warned_of(unit):
+    beats = pl.DataFrame({"time": TIMES[1:] / unit, "rr": INTERVALS})
+    assert epivane.heart_rate_variability(beats).findings == ()
+    holed = pl.concat([beats[:150], beats[200:]])
+    assert "missing or repeated" in epivane.heart_rate_variability(holed).findings[0]
 
 
 def test_real_exports_are_read_whole(data):
@@ -132,6 +151,7 @@ def test_beats_are_counted_always_and_corrected_on_request(tmp_path, run):
         (lines([*INTERVALS[:20], -5, *INTERVALS]), "line 21.*negative"),
         (lines([*TIMES[:50], TIMES[48], *TIMES[50:]]), "line 51.*no later"),
         ("[Params]\nInterval=5\n[HRData]\n" + lines([70] * 50), "R-R mode"),
+        ("time,hr\n" + lines(range(50), "{},57"), "no RR intervals"),
         ("person,rr\n" + "a,800\nb,900\n" * 20, "several people"),
     ],
     ids=lambda own: own[-16:].strip(),

@@ -9,7 +9,7 @@ import statsmodels.api as sm
 from scipy.special import expit
 
 import epivane
-from epivane.workers.indices.examples import MARKERS, simulate_ageing
+from epivane.workers.indices.examples import MARKERS, health_tables, simulate_ageing
 
 NORMS = pl.DataFrame(
     {
@@ -36,6 +36,17 @@ def test_the_index_is_the_weighted_mean_of_what_was_measured():
     rows = epivane.health_index(pl.DataFrame(people), norms=NORMS).to_polars()
     assert rows["index"].to_list() == pytest.approx([(2 + 2 - 1) / 4, (-4 - 1) / 3], rel=1e-5)
     assert rows["weight_measured"].to_list() == [1, 0.75]
+
+
+def test_a_laboratorys_row_for_each_result_gives_the_same():
+    wide = health_tables()["measurements.csv"]
+    long = wide.unpivot(index=["person", "date"], variable_name="test", value_name="result")
+    long = long.with_columns(
+        pl.when(pl.col("test") == "pulse")
+        .then("person")
+        .otherwise(pl.col("person").str.to_lowercase())
+    )
+    assert epivane.health_index(long).to_polars().equals(epivane.health_index(wide).to_polars())
 
 
 def pulses(values):
@@ -137,6 +148,20 @@ def test_a_published_table():
     assert found["positive_likelihood_ratio"][1:] == pytest.approx(peer, rel=1e-4)
     rarer = figures(epivane.diagnostic_accuracy(SCANS, prevalence=0.25))
     assert [round(own[0], 2) for own in rarer.values()][2:4] == [0.45, 0.95]
+
+
+def test_counts_are_found_under_any_name_and_as_tallies_of_yes_and_no():
+    renamed = epivane.diagnostic_accuracy(SCANS.rename({"count": "Number of staff"}))
+    assert figures(renamed) == figures(epivane.diagnostic_accuracy(SCANS))
+    groups = pl.DataFrame({"dose": [1, 2, 4, 8], "affected": [1, 5, 20, 40], "total": 50})
+    tallies = {
+        "dose": [1, 2, 4, 8] * 2,
+        "effect": ["yes"] * 4 + ["no"] * 4,
+        "n": [1, 5, 20, 40, 49, 45, 30, 10],
+    }
+    assert figures(epivane.dose_effect(pl.DataFrame(tallies))) == figures(
+        epivane.dose_effect(groups)
+    )
 
 
 def test_a_score_is_cut_at_the_threshold():

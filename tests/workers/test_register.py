@@ -1,5 +1,6 @@
 """The register as a real SQLite file, loaded, killed and followed by real processes."""
 
+import io
 import os
 import sqlite3
 import subprocess
@@ -12,13 +13,18 @@ import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
-from sites import MORNING, noise, table, track
+from sites import MORNING, ROOM, noise, table, track
 
 import epivane
+from epivane.surveillance.reading.listing import Listing
+from epivane.tables.pieces import follow
+from epivane.workers.exposure.conditions import Points
 from epivane.workers.exposure.example import example_site, example_tracks
+from epivane.workers.exposure.silence import Listener
 
 SITE = {name.removesuffix(".csv"): own for name, own in example_site().items()}
 TRACKS = example_tracks()
+TUBE = table("source hazard level falloff", ("Tube", "radiation", 10, 0))
 
 
 @pytest.fixture
@@ -67,6 +73,68 @@ def test_a_new_limit_judges_old_shifts_and_is_kept(register):
     )
     assert stricter.warnings()["warning"].to_list() == ["near_shift_limit", "over_shift_limit"]
     assert held(register)["share_of_limit"].item() == 2
+
+
+def test_a_limit_that_is_not_given_stays_and_its_unit_cannot_slip(register):
+    def set_limits(header, *row):
+        return epivane.track_exposure(
+            register=register, limits=table(f"hazard {header}", ("radiation", *row))
+        )
+
+    epivane.track_exposure(track(4), TUBE, zones=ROOM, register=register)
+    assert set_limits("unit limit cumulative_limit", "µSv", 50, 150).warnings()["zone"].count() == 1
+    raised = set_limits("unit limit", "uSv", 90)
+    assert (raised.workers()["limit"].item(), raised.warnings().height) == (150, 0)
+    assert set_limits("cumulative_limit", 0).workers()["limit"].item() is None
+    with pytest.raises(epivane.InputError, match="doses are in 'uSv'"):
+        set_limits("unit limit", "mSv", 0.1)
+
+
+def test_hazards_from_separate_tables_leave_each_other_alone(register):
+    epivane.track_exposure(track(4), TUBE, register=register)
+    epivane.track_exposure(track(4, step=10), noise(85), register=register)
+    assert held(register)["hazard", "dose"].rows() == [("noise", 0.5), ("radiation", 40)]
+    epivane.track_exposure(track(5), noise(88), register=register, replace=True)
+    assert held(register)["dose_tracked", "hours_gap"].rows() == [(1.25, 0), (40, 1)]
+
+
+def test_two_spellings_of_a_tag_are_one_worker(register):
+    epivane.track_exposure(
+        [track(2, "aa:01")[:60], track(2, "AA:01")[60:]], noise(88), register=register
+    )
+    result = epivane.track_exposure(track(4, "Aa:01"), noise(88), register=register)
+    assert held(register)["tag", "dose"].rows() == [("aa:01", 1)]
+    assert any("also spelt 'aa:01'" in own for own in result.findings)
+
+
+def test_the_rest_between_shifts_can_be_changed_and_is_kept(register):
+    tracks = [track(8), track(8, start=MORNING + timedelta(hours=14))]
+    assert "Only that estimate is over" in repr(
+        epivane.track_exposure(tracks, noise(81), register=register)
+    )
+    epivane.track_exposure(register=register, rest_hours=5)
+    assert held(register)["status"].to_list() == ["within", "within"]
+
+
+def test_one_stray_clock_in_a_stream_raises_no_alarm():
+    listener = Listener(300)
+
+    def hear(**seconds):
+        batch = {
+            tag: Points(*np.array([[1.7e9 + own], [0], [0], [0]])) for tag, own in seconds.items()
+        }
+        return [notice.tag for notice in listener.lost(batch)]
+
+    assert hear(A=0, B=0) == hear(C=1e8) == hear(A=200) == []
+    assert (hear(A=400), hear(A=600)) == (["B"], [])
+
+
+def test_a_stream_with_a_wrong_header_stops_at_once():
+    def take(piece):
+        Listing(piece).require("tag")
+
+    with pytest.raises(epivane.InputError, match="no column 'tag'"):
+        next(follow(io.BytesIO(b"who,x\na,1\nb,2\n"), None, take, pytest.fail))
 
 
 KILLED_AT_THE_THIRD_WORKER = """
@@ -169,7 +237,12 @@ def test_a_live_stream_is_warned_of_and_kept_as_it_comes(tmp_path):
         assert near == "2024-03-04 08:12:00,A,,noise,near_shift_limit,3.0,"
         assert "over_shift_limit" in send("\n".join(rows[14:]))
         assert held(tmp_path / "out" / "register.sqlite")["dose"].item() == 1
-        assert send("2024-03-04 08:30:00,B,1,1") == "2024-03-04 08:15:00,A,,,lost,,"
+        later = track(0.02, "B", start=MORNING + timedelta(minutes=30)).write_csv(
+            include_header=False
+        )
+        assert send(later) == "2024-03-04 08:15:00,A,,,lost,,"
+        process.terminate()
+        process.wait()
         rest, messages = process.communicate()
     assert (process.returncode, rest) == (0, "")
     assert "Skipped: Standard input, line 7" in messages

@@ -1,7 +1,6 @@
 """`epivane.track_exposure` and its result."""
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
@@ -16,10 +15,11 @@ from epivane.api.listings import Listings
 from epivane.api.result import ResultWithFindings, in_example_folder, run_json, spreadsheets
 from epivane.errors import InputError, check_range
 from epivane.report.workers.exposure import exposure_headlines, exposure_page
-from epivane.surveillance.findings import Finding
+from epivane.surveillance.findings import Finding, Kind
 from epivane.surveillance.panel import Source
 from epivane.tables.pieces import follow, read_pieces
 from epivane.tables.reading import parse_table
+from epivane.tables.table import code_key
 from epivane.tables.times import find_zone
 from epivane.tables.writing import csv_bytes
 from epivane.workers.exposure.conditions import Points
@@ -27,8 +27,9 @@ from epivane.workers.exposure.example import example_site, example_tracks
 from epivane.workers.exposure.frames import Overview, notices_frame, overview
 from epivane.workers.exposure.hazards import BREATHING, Hazard, default_hazard
 from epivane.workers.exposure.limits import read_limits
-from epivane.workers.exposure.loading import Loader, Notice, check_spacing, set_limits
+from epivane.workers.exposure.loading import Loader, check_spacing, set_rules
 from epivane.workers.exposure.register import Register, open_register
+from epivane.workers.exposure.silence import Listener
 from epivane.workers.exposure.site import Site
 from epivane.workers.exposure.site_reading import SiteReader
 from epivane.workers.exposure.tracks import Tracks
@@ -86,6 +87,7 @@ def to_the_second(frame: pl.DataFrame) -> pl.DataFrame:
 @dataclass(frozen=True)
 class Settings:
     max_gap: float = 5
+    rest_hours: float | None = None
     breathing_rate: float = BREATHING
     replace: bool = False
     time_zone: str | None = None
@@ -95,6 +97,7 @@ class Settings:
     def __post_init__(self) -> None:
         check_range("--max-gap", self.max_gap, 0.01, 400)
         check_range("--breathing-rate", self.breathing_rate, 0.1, 6)
+        check_range("--rest-hours", self.rest_hours, 0.5, 24)
         find_zone(self.time_zone)
 
 
@@ -135,28 +138,25 @@ class Exposure:
         self,
         stream: IO[bytes],
         announce: Callable[[pl.DataFrame], None],
-        skip: Callable[[InputError], None],
+        warn: Callable[[str], None],
     ) -> ExposureResult:
         """Until the stream ends or the user interrupts. Each batch is committed as it comes."""
         with self._loading() as (loader, tracks):
-            zone, heard, arrived = loader.site.time_zone, dict[str, float](), time.monotonic()
+            zone, listener, told = loader.site.time_zone, Listener(loader.max_gap), set[str]()
             announce(notices_frame([], zone))
             with suppress(KeyboardInterrupt):
-                for _ in follow(stream, self.how.encoding, tracks.add, skip):
-                    notices = (
-                        loader.load(points, lambda *_: None) if (points := tracks.take()) else []
-                    )
-                    heard |= {
-                        tag: max(own.seconds[-1], heard.get(tag, 0)) for tag, own in points.items()
-                    }
-                    arrived = time.monotonic() if points else arrived
-                    # The stream's own clock, which runs on when all tags fall silent.
-                    now = loader.span[1] + time.monotonic() - arrived
-                    for tag in [tag for tag, last in heard.items() if now - last > loader.max_gap]:
-                        notices.append(Notice(heard.pop(tag), tag, None, None, "lost", None))
-                    if notices:
+                for _ in follow(
+                    stream, self.how.encoding, tracks.add, lambda why: warn(f"Skipped: {why}")
+                ):
+                    for finding in tracks.findings():
+                        if finding.kind is Kind.ASSUMED and finding.seen not in told:
+                            told.add(finding.seen)
+                            warn(str(finding))
+                    points = tracks.take()
+                    notices = loader.load(points, lambda *_: None) if points else []
+                    if notices := notices + listener.lost(points):
                         announce(notices_frame(notices, zone))
-            if not loader.added + loader.known:
+            if loader.span[0] > loader.span[1]:
                 raise InputError(
                     "Standard input had no points; pipe in a header and rows of time, tag, x and y."
                 )
@@ -170,20 +170,29 @@ class Exposure:
             assert site is not None
             hazards = {name: default_hazard(name) for name in site.hazards} | register.hazards()
             loader = Loader(
-                register, site, self._with_limits(hazards), 60 * self.how.max_gap, self.how.replace
+                register,
+                site,
+                self._with_limits(hazards),
+                60 * self.how.max_gap,
+                self.how.replace,
+                self.how.rest_hours,
             )
-            yield loader, Tracks(site, self.how.day_first)
+            yield (
+                loader,
+                Tracks(site, self.how.day_first, {code_key(tag): tag for tag in register.tags()}),
+            )
 
     def _recall(self) -> ExposureResult:
         if self.path is None or not self.path.is_file():
+            missing = f"{self.path} does not exist. " * bool(self.path)
             raise InputError(
-                "Give --tracks and --sources, a --register to report on, or --example."
+                f"{missing}Give --tracks and --sources, a --register to report on, or --example."
             )
         with open_register(self.path) as register, register.transaction():
             if not register.hazards():
                 raise InputError(f"{self.path} holds no doses yet; give --tracks and --sources.")
             site = self._site(zone := self._zone(register))
-            set_limits(register, self._with_limits(register.hazards()))
+            set_rules(register, self._with_limits(register.hazards()), self.how.rest_hours)
             seen = overview(register, (0, math.inf), zone, site, {})
         return ExposureResult(seen, self.tables.sources(), self.tables.findings(), asdict(self.how))
 
@@ -203,7 +212,7 @@ class Exposure:
 
     def _with_limits(self, hazards: dict[str, Hazard]) -> dict[str, Hazard]:
         limits = self.tables.get("limits")
-        return hazards | (read_limits(limits, hazards) if limits else {})
+        return hazards | (read_limits(limits, hazards, self.how.replace) if limits else {})
 
     def _result(self, loader: Loader, tracks: Tracks, points: dict[str, Points]) -> ExposureResult:
         with loader.register.transaction(writing=False):
@@ -226,6 +235,7 @@ def track_exposure(
     limits: Any = None,
     register: str | PathLike[str] | None = None,
     max_gap: float = 5,
+    rest_hours: float | None = None,
     breathing_rate: float = BREATHING,
     replace: bool = False,
     time_zone: str | None = None,
@@ -242,6 +252,7 @@ def track_exposure(
         sources: A table of `source`, `hazard`, `x`, `y` and `level`.
         register: The SQLite file, which is made if there is none. By default nothing is kept.
         max_gap: In minutes. A longer silence of a tag is a gap.
+        rest_hours: A silence this long ends a shift. It is 7 at first, and the register keeps it.
         breathing_rate: In cubic metres an hour.
         replace: Work out again the doses that the register has for these tracks.
 
@@ -250,7 +261,7 @@ def track_exposure(
     """
     if example and register is not None:
         raise InputError("--example must not go into your own --register; leave one of them out.")
-    how = Settings(max_gap, breathing_rate, replace, time_zone, day_first, encoding)
+    how = Settings(max_gap, rest_hours, breathing_rate, replace, time_zone, day_first, encoding)
     tables = dict(zip(_SITE, (sources, zones, schedule, field, protection), strict=True))
     run = Exposure.of(
         None if register is None else Path(register).expanduser(),

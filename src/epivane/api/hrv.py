@@ -21,8 +21,9 @@ from epivane.tables import Table, read_table
 from epivane.tables.sources import load
 from epivane.workers.heart.checks import check_record
 from epivane.workers.heart.examples import example_records
+from epivane.workers.heart.files import beat_table
 from epivane.workers.heart.measures import Measured
-from epivane.workers.heart.reading import BeatOptions, beat_table, read_beats
+from epivane.workers.heart.reading import BeatOptions, read_beats
 
 
 class HeartResult(ResultWithFindings):
@@ -62,6 +63,7 @@ def heart_rate_variability(
     unit: str | None = None,
     sample_rate: float | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
     example: bool = False,
 ) -> HeartResult:
     """Measure heart-rate variability, in time and with one standard spectrum.
@@ -76,7 +78,7 @@ def heart_rate_variability(
     Raises:
         InputError: A record or an argument cannot be used. The message names the remedy.
     """
-    options = BeatOptions(column, unit, sample_rate, encoding)
+    options = BeatOptions(column, unit, sample_rate, encoding, sheet)
     is_many = isinstance(records, list | tuple) and not any(
         isinstance(own, Real) for own in records
     )
@@ -86,7 +88,7 @@ def heart_rate_variability(
     examples = example_records() if example else {}
     tables = ((name, beat_table(name, data, None)) for name, data in examples.items())
     measured, sources, findings = [], [], []
-    for name, table in tables if example else _tables(given, encoding):
+    for name, table in tables if example else _tables(given, options):
         beats, held = read_beats(listing := Listing(table), options)
         if correct and beats.suspect.mean() > 0.5:
             raise InputError(f"Most beats of {name} are suspect; it cannot be corrected.")
@@ -96,14 +98,14 @@ def heart_rate_variability(
     return HeartResult(measured, sources, findings, asdict(options) | {"correct": correct})
 
 
-def _tables(given: list[Any], encoding: str | None) -> Iterator[tuple[str, Table]]:
+def _tables(given: list[Any], options: BeatOptions) -> Iterator[tuple[str, Table]]:
     """A file goes by its name, with its folder if another has that name too."""
     names = Counter(PurePath(own).name for own in given if isinstance(own, str | PathLike))
     for number, own in enumerate(given, 1):
         if isinstance(own, str | PathLike):
             name, data = load(fspath(own))
             name = "/".join(PurePath(own).parts[-2:]) if names[name] > 1 else name
-            yield name, beat_table(name, data, encoding)
+            yield name, beat_table(name, data, options.encoding, options.sheet)
         else:
             is_series = isinstance(own, list | tuple) or np.ndim(own) == 1
             frame = pl.DataFrame({"rr": np.asarray(own, float)}) if is_series else own

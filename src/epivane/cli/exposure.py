@@ -1,5 +1,6 @@
 """`epivane exposure`."""
 
+import signal
 import sys
 from contextlib import redirect_stdout
 from dataclasses import dataclass
@@ -37,6 +38,9 @@ class _Site:
 @dataclass(frozen=True)
 class _Loading:
     max_gap: Annotated[float, described("MINUTES", "A longer silence of a tag is a gap.")] = 5
+    rest_hours: Annotated[
+        float | None, described("HOURS", "A silence that ends a shift. [default: 7]")
+    ] = None
     breathing_rate: Annotated[float, described("N", "In cubic metres an hour.")] = 0.6
     replace: Annotated[bool, Option("--replace", help="Work out known doses again.")] = False
     time_zone: Annotated[str | None, described("NAME", "The site's, such as Europe/Kyiv.")] = None
@@ -83,7 +87,10 @@ def exposure(
     if live:
         # Not sys.stdin's own buffer, whose lock a waiting thread would hold as Python ends.
         stream = open(sys.stdin.fileno(), "rb", closefd=False)  # noqa: SIM115
-        result = run.follow(stream, _announce, lambda error: warn(f"Skipped: {error}"))
+        # A service is stopped with this, and must still write its report.
+        before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        result = run.follow(stream, _announce, warn)
+        signal.signal(signal.SIGTERM, before)
     else:
         with progress_bar() as progress:
             result = run.load(tracks or (), progress)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from epivane.cli.console import refuse_to_overwrite, save_and_finish
-from epivane.cli.options import Encoding, Example, NoReport, Out, described
+from epivane.cli.options import Encoding, Example, NoReport, Out, Sheet, described
 
 
 def hrv(
@@ -21,6 +21,7 @@ def hrv(
     unit: Annotated[str | None, described("NAME", "ms or s. [default: from the values]")] = None,
     sample_rate: Annotated[float | None, described("HZ", "For beats counted in samples.")] = None,
     encoding: Encoding = None,
+    sheet: Sheet = None,
     no_report: NoReport = False,
 ) -> None:
     """Measure heart-rate variability, with one standard spectrum.
@@ -39,6 +40,7 @@ def hrv(
         unit=unit,
         sample_rate=sample_rate,
         encoding=encoding,
+        sheet=sheet,
         example=example,
     )
     more = in_example_folder(example_records() if example else {})

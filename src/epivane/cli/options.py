@@ -36,6 +36,12 @@ Example = Annotated[
 DayFirst = Annotated[
     bool | None, Option("--day-first/--month-first", help="How to read 01/02/2024.")
 ]
+Sheet = Annotated[
+    str | None,
+    Option(
+        metavar="NAME", help="A sheet by name or number, a file in a zip archive, or a key in JSON."
+    ),
+]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1251.")]
 Networks = Annotated[
     Path | None, Option(metavar="DIR", help="From epivane train networks. [default: the shipped]")
@@ -92,10 +98,7 @@ class TableReading:
         list[str] | None, described("COLUMN=VALUE", "Keep only these rows. May be repeated.")
     ] = None
     encoding: Encoding = None
-    sheet: Annotated[
-        str | None,
-        described("NAME", "A sheet by name or number, a file in a zip archive, or a key in JSON."),
-    ] = None
+    sheet: Sheet = None
     add_duplicates: Annotated[
         bool, Option("--add-duplicates", help="Add up rows for the same region and date.")
     ] = False

@@ -67,7 +67,7 @@ def _is_inside_cells(rows: list[Row], lines: list[str]) -> bool:
     if len(rows[0].cells) > 1 or any(len(row.cells) > 1 for row in rows if not _has_digits(row)):
         return False
     first, *others = (row for row in _split(lines, ",") if row.filled)
-    return len(first.cells) > 2 and all(len(row.cells) == len(first.cells) for row in others)
+    return len(first.cells) > 1 and all(len(row.cells) == len(first.cells) for row in others)
 
 
 def _has_digits(row: Row) -> bool:

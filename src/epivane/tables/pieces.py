@@ -80,9 +80,11 @@ def follow(
     """Hand the rows to `take` as they come, and yield after each batch or each idle second.
 
     The first line is the header. A line that `take` refuses is skipped, and the others are kept.
+    Trouble with a whole column, before any line was taken, is raised.
     """
     header = next((line for line in iter(stream.readline, b"") if line.strip()), b"")
     waiting: queue.Queue[bytes] = queue.Queue(_MOST_LINES)
+    has_taken = False
 
     def read() -> None:
         for line in iter(stream.readline, b""):
@@ -90,6 +92,7 @@ def follow(
         waiting.put(b"")
 
     def offer(lines: list[tuple[int, bytes]]) -> None:
+        nonlocal has_taken
         try:
             table = parse_table(
                 header + b"".join(line for _, line in lines), "Standard input", encoding
@@ -97,10 +100,15 @@ def follow(
             if len(table.lines) != len(lines):
                 raise InputError("Standard input has a line that is no row.")
             take(replace(table, lines=np.array([number for number, _ in lines])))
+            has_taken = True
         except InputError as error:
             if len(lines) > 1:
                 offer(lines[: len(lines) // 2])
                 offer(lines[len(lines) // 2 :])
+            elif not has_taken and not re.match(
+                r"Standard input(, line| has (a line|no rows))", str(error)
+            ):
+                raise
             else:
                 reason = re.sub(r"^Standard input(, line \d+:)?", "", str(error))
                 skip(InputError(f"Standard input, line {lines[0][0]}:{reason}"))

@@ -1,6 +1,6 @@
 """Read times of day with their dates, as seconds from 1970."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
@@ -76,6 +76,14 @@ def read_times(
         clock = np.where((clock >= 0) & (clock <= DAY), clock, in_utc)
     stated = frozenset(np.unique(offsets[~np.isnan(offsets)]).tolist())
     return Times(clock if codes is None else clock.take(codes), stated)
+
+
+def with_dates(table: Table, column: str, dates: str) -> Table:
+    """A table of `column`, whose times of day have the date of their row before them."""
+    days, clocks = (as_text(table.frame[own]) for own in (dates, column))
+    # Of a spreadsheet's cells, which have both, each gives its own half.
+    days, clocks = days.str.replace(r"[T ]00:00.*", ""), clocks.str.replace(r"^18\S+[T ]", "")
+    return replace(table, frame=pl.DataFrame({column: (days + " ").fill_null("") + clocks}))
 
 
 def on_the_clock(seconds: pl.Expr, zone: ZoneInfo | None) -> pl.Expr:

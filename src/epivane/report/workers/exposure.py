@@ -21,7 +21,7 @@ from epivane.surveillance.panel import Source
 from epivane.wording import counted, listed, opening
 from epivane.workers.exposure.frames import Overview, Shown
 from epivane.workers.exposure.hazards import AIR, NOISE, Hazard
-from epivane.workers.exposure.shifts import NEAR, REST_HOURS
+from epivane.workers.exposure.shifts import NEAR, OVER
 
 _MOST_ROWS = 500
 _METHOD = (
@@ -31,7 +31,7 @@ _METHOD = (
         "The quanta inhaled in a well-mixed room (Wells-Riley). The air near a person is worse.",
     ),
     ("other hazards", "The level times the hours."),
-    ("shifts", f"A shift ends after {REST_HOURS} hours of silence, or when it has lasted a day."),
+    ("shifts", "A shift ends with a rest, or when it has lasted a day."),
     ("gaps", "A gap counts at the shift's mean rate. The upper bound has it at the worst spot."),
     (
         "warnings",
@@ -70,7 +70,7 @@ def exposure_page(seen: Overview, sources: Sequence[Source], findings: Sequence[
         Section("shifts", "Shifts", _doses(seen.shifts, "shifts")),
         Section("workers", "Cumulative", _doses(seen.workers, "workers")),
         assumptions_section(findings),
-        method_section(_METHOD, sources, []),
+        method_section(_METHOD, sources, [("A rest", f"{seen.rest_hours:g} hours of silence")]),
     ]
     first, last = seen.shifts["start"].sort()[0].date(), seen.shifts["end"].sort()[-1].date()
     days = " to ".join(dict.fromkeys(map(formats.day, (first, last))))
@@ -114,6 +114,9 @@ def _sentences(seen: Overview) -> list[str]:
             f"The tracks have {counted(len(seen.gaps), 'gap')}, {length} in all, "
             "for which doses are estimated."
         )
+    sure = tags(shifts.filter(pl.col("dose_tracked") >= OVER * pl.col("limit")), "over")
+    if estimated := [tag for tag in over if tag not in sure]:
+        sentences.append(f"Only that estimate is over the limit for {listed(estimated)}.")
     if unsure := [tag for tag in tags(shifts, "uncertain") if tag not in over]:
         sentences.append(f"Too little is tracked to clear {listed(unsure)}.")
     return sentences

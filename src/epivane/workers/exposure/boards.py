@@ -1,12 +1,11 @@
-"""What a zone's board says: how long an unprotected person may stay at its worst spot."""
+"""What a zone's board goes by: the rate of an unprotected person's dose at its worst spot."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from epivane.arrays import Floats
 from epivane.workers.exposure.conditions import Conditions, Points
-from epivane.workers.exposure.hazards import SHIFT_HOURS, Hazard
 from epivane.workers.exposure.site import ANYWHERE, Site, zones_at
 from epivane.workers.exposure.stretches import QUARTER
 
@@ -16,10 +15,8 @@ _GRID = 5
 _BATCH = 1000
 
 
-def boards(
-    conditions: Conditions, hazards: Mapping[str, Hazard], quarters: Floats
-) -> Iterator[tuple[str, str, float, float]]:
-    """Zone, hazard, the quarter's start and the minutes, where those are under a shift."""
+def boards(conditions: Conditions, quarters: Floats) -> Iterator[tuple[str, str, float, float]]:
+    """Zone, hazard, the quarter's start and the dose of an hour there, where there is any."""
     site, changes = conditions.site, conditions.changes
     changes = np.concatenate([changes, changes - 1])
     moments = np.concatenate(
@@ -37,9 +34,8 @@ def boards(
                 owners = np.searchsorted(quarters, some, "right") - 1
                 np.maximum.at(worst[name], owners, rates.reshape(-1, len(x)).max(axis=1))
         for name, rates in worst.items():
-            if limit := hazards[name].shift_limit:
-                for at in np.flatnonzero(rates * SHIFT_HOURS > limit * (1 + 1e-9)):
-                    yield zone.name, name, float(quarters[at]), float(60 * limit / rates[at])
+            for at in np.flatnonzero(rates):
+                yield zone.name, name, float(quarters[at]), float(rates[at])
 
 
 def _spots(site: Site, number: int) -> tuple[Floats, Floats, int]:

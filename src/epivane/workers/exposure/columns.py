@@ -1,5 +1,6 @@
 """The columns that several of a site's tables share."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -13,9 +14,11 @@ from epivane.workers.exposure.hazards import (
     NOISE,
 )
 
-TAG = ("tag", "worker", "tag_id", "worker_id", "person", "badge", "employee", "id", "name")
+_WHO = ("tag", "worker", "person", "badge", "employee", "staff", "beacon", "device")
+TAG = (*(name for own in _WHO for name in (own, f"{own}_id")), "id", "name", "staff_name")
 X, Y = ("x", "x_m", "pos_x"), ("y", "y_m", "pos_y")
-_SAME_HAZARD = {"sound": NOISE, "шум": NOISE, "airborne": AIR, "aerosol": AIR, "shared air": AIR}
+_NOISE = re.compile(r"(noise|sound|шум)( level)?[\W_]*(db\W*a?\W*)?")
+_SAME_HAZARD = {"airborne": AIR, "aerosol": AIR, "shared air": AIR}
 
 
 def optional_texts(listing: Listing, *names: str) -> list[str]:
@@ -25,7 +28,7 @@ def optional_texts(listing: Listing, *names: str) -> list[str]:
 def hazard_names(listing: Listing) -> list[str]:
     names = list(map(folded, listing.texts(column := listing.require("hazard", "kind", "type"))))
     listing.refuse(np.array(names) == "", column, "needs a hazard, such as air or noise")
-    return [_SAME_HAZARD.get(name, name) for name in names]
+    return [NOISE if _NOISE.fullmatch(name) else _SAME_HAZARD.get(name, name) for name in names]
 
 
 def known_hazards(listing: Listing, known: Sequence[str]) -> list[str]:

@@ -50,6 +50,7 @@ class Overview:
     warnings: pl.DataFrame
     gaps: pl.DataFrame
     shown: Sequence[Shown]
+    rest_hours: float
 
 
 def overview(
@@ -84,6 +85,7 @@ def overview(
         warnings,
         _tidy(gaps, zone),
         shown,
+        register.rest_hours(),
     )
 
 
@@ -140,9 +142,8 @@ def _workers(register: Register) -> pl.DataFrame:
 
 def _boards(register: Register, span: tuple[float, float]) -> list[Notice]:
     """Quarters in a row are one warning, with the least of their minutes."""
-    query = "SELECT * FROM boards WHERE began > ? AND began <= ? ORDER BY zone, hazard, began"
     notices: list[Notice] = []
-    for zone, hazard, start, minutes in register.rows(query, span[0] - QUARTER, span[1]):
+    for zone, hazard, start, minutes in register.boards(span[0] // QUARTER * QUARTER, span[1]):
         notice = Notice(start, None, zone, hazard, "zone", minutes, start + QUARTER)
         if notices and (last := notices[-1])[2:4] == (zone, hazard) and last.until == start:
             notice = notices.pop()._replace(

@@ -15,8 +15,8 @@ from epivane.workers.exposure.boards import boards
 from epivane.workers.exposure.conditions import Conditions, Points, worst_rate
 from epivane.workers.exposure.hazards import Hazard
 from epivane.workers.exposure.register import Register
-from epivane.workers.exposure.site import ANYWHERE, Site, zones_at
-from epivane.workers.exposure.stretches import QUARTER, Stretch, add_up, are_new
+from epivane.workers.exposure.site import ANYWHERE, ASTRAY_METRES, Site, are_astray, zones_at
+from epivane.workers.exposure.stretches import QUARTER, Stretch, add_up, are_new, redo
 
 # One point in this many is checked for lying in a zone.
 _SAMPLED = 10
@@ -42,10 +42,12 @@ class Loader:
     max_gap: float
     """In seconds."""
     replaces: bool
+    rest_hours: float | None
     added: int = 0
     known: int = 0
     span: tuple[float, float] = (np.inf, -np.inf)
     _outside: int = 0
+    _astray: int = 0
     _has_other_site: bool = False
     _tags: set[str] = field(default_factory=set)
     _conditions: Conditions | None = None
@@ -57,7 +59,7 @@ class Loader:
         conditions, register = self._conditions_for(tracks), self.register
         notices, quarters = list[Notice](), set[float]()
         with register.transaction():
-            set_limits(register, self.hazards)
+            set_rules(register, self.hazards, self.rest_hours)
             for position, (tag, points) in enumerate(tracks.items()):
                 progress("Adding up doses", position / len(tracks))
                 if stretches := self._add(tag, points, conditions):
@@ -71,8 +73,8 @@ class Loader:
                         for own in alerts
                     ]
             if quarters:
-                rows = list(boards(conditions, self.hazards, np.array(sorted(quarters))))
-                begun = register.put_boards(sorted(quarters), rows)
+                rows = boards(conditions, np.array(sorted(quarters)))
+                begun = register.put_boards(sorted(quarters), self.site.hazards, rows)
                 notices += [
                     Notice(time, None, zone, hazard, "zone", left)
                     for zone, hazard, time, left in begun
@@ -83,18 +85,38 @@ class Loader:
         seconds = points.seconds
         self.span = min(self.span[0], seconds[0]), max(self.span[1], seconds[-1])
         self._tags.add(code_key(tag))
-        if self.replaces:
-            for run in np.split(seconds, np.flatnonzero(np.diff(seconds) > self.max_gap) + 1):
-                self.register.drop_stretches(tag, run[0], run[-1])
         known = self.register.stretches(tag, seconds[0] - self.max_gap, seconds[-1] + self.max_gap)
-        new = points.where(are_new(points, known))
+        new, redone = (
+            points.where(are_new(points, known)),
+            self._redone(tag, points, known, conditions),
+        )
         self.added += len(new.seconds)
-        self.known += len(seconds) - len(new.seconds)
-        inside = (own for own in known if own.start >= seconds[0] and own.end <= seconds[-1])
-        self._has_other_site |= any(own.site != self.site.digest for own in inside)
+        self.known += (len(seconds) - len(new.seconds)) * (not redone)
         sample = new.where(slice(None, None, _SAMPLED))
         self._outside += _SAMPLED * int((zones_at(self.site.zones, *sample[1:]) == ANYWHERE).sum())
-        return add_up(tag, new, known, conditions, self.max_gap) if len(new.seconds) else []
+        self._astray += _SAMPLED * int(are_astray(self.site, sample.x, sample.y).sum())
+        if not len(new.seconds):
+            return list(redone.values())
+        known = [redone.get(own.start, own) for own in known]
+        return [*redone.values(), *add_up(tag, new, known, conditions, self.max_gap)]
+
+    def _redone(
+        self, tag: str, points: Points, known: list[Stretch], conditions: Conditions
+    ) -> dict[float, Stretch]:
+        """By their starts, the known stretches that gain a hazard or have their doses replaced."""
+        hazards, (first, last) = set(self.site.hazards), points.seconds[[0, -1]]
+        inside = [own for own in known if own.start >= first and own.end <= last]
+        if not self.replaces:
+            doses = (own.doses[name] for own in inside for name in hazards & own.doses.keys())
+            self._has_other_site |= any(own.site != self.site.digest for own in doses)
+            inside = [own for own in inside if hazards - own.doses.keys()]
+        pairs = redo(tag, points, inside, conditions, self.max_gap) if inside else []
+        return {
+            old.start: new._replace(doses=old.doses | new.doses)
+            if self.replaces
+            else old._replace(doses=new.doses | old.doses)
+            for old, new in pairs
+        }
 
     def _record_site(self) -> None:
         zone = self.site.time_zone
@@ -126,6 +148,11 @@ class Loader:
         if self.site.zones and self._outside > max(self.added / 2, _SAMPLED * len(self._tags)):
             done = "No zone's air or sources reach them; check that all tables use the same metres."
             yield Finding(Kind.ASSUMED, "Most points are in no zone.", done)
+        elif self._astray > self.added / 2:
+            done = "Check that all tables are in metres, from the same corner."
+            yield Finding(
+                Kind.ASSUMED, f"Most points are over {ASTRAY_METRES} m from every source.", done
+            )
         if absent := sorted({own.tag for own in self.site.protections if own.tag} - self._tags):
             seen = (
                 f"Protection is listed for {listed(list(map(quoted, absent)), 3)}, with no track."
@@ -142,14 +169,15 @@ class Loader:
                 )
 
 
-def set_limits(register: Register, hazards: Mapping[str, Hazard]) -> None:
-    """A register has one set of limits, so a change judges all its shifts anew."""
-    stored = register.hazards()
-    if changed := [
-        hazards[name] for name in stored if hazards.get(name, stored[name]) != stored[name]
-    ]:
+def set_rules(register: Register, hazards: Mapping[str, Hazard], rest_hours: float | None) -> None:
+    """A register has one set of limits and one rest, so a change judges all its shifts anew."""
+    stored, is_new_rest = register.hazards(), rest_hours not in (None, register.rest_hours())
+    changed = [hazards[name] for name in stored if hazards.get(name, stored[name]) != stored[name]]
+    if is_new_rest:
+        register.put("settings", [("rest_hours", str(rest_hours))])
+    if changed or is_new_rest:
         register.put_hazards(changed)
-        for (tag,) in register.rows("SELECT DISTINCT tag FROM shifts"):
+        for tag in register.tags():
             register.reassess(tag, 0)
 
 

@@ -1,4 +1,4 @@
-"""The register: one SQLite file that only its owner can read. docs/exposure.md has its tables."""
+"""The register: one SQLite file that only its owner can read. See docs/exposure-register.md."""
 
 import json
 import os
@@ -6,14 +6,16 @@ import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import astuple, dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from epivane.errors import InputError
 from epivane.tables.times import DAY
-from epivane.workers.exposure.hazards import Hazard
-from epivane.workers.exposure.shifts import REST_HOURS, Alert, assess
-from epivane.workers.exposure.stretches import QUARTER, Stretch
+from epivane.tables.writing import write_files
+from epivane.workers.exposure.hazards import SHIFT_HOURS, Hazard
+from epivane.workers.exposure.shifts import OVER, REST_HOURS, Alert, assess
+from epivane.workers.exposure.stretches import QUARTER, Dose, Stretch
 
 REGISTER_FORMAT = 1
 _APPLICATION = int.from_bytes(b"epiv")
@@ -27,7 +29,7 @@ _TABLES = {
     ),
     "stretches": (
         "tag TEXT, began REAL, ended REAL, first_x REAL, first_y REAL, first_floor TEXT, "
-        "last_x REAL, last_y REAL, last_floor TEXT, site TEXT, doses TEXT",
+        "last_x REAL, last_y REAL, last_floor TEXT, doses TEXT",
         "tag, began",
     ),
     "shifts": (
@@ -40,7 +42,7 @@ _TABLES = {
         "tag TEXT, began REAL, hazard TEXT, warning TEXT, time REAL, minutes_left REAL",
         "tag, began, hazard, warning",
     ),
-    "boards": ("zone TEXT, hazard TEXT, began REAL, minutes_left REAL", "began, zone, hazard"),
+    "boards": ("zone TEXT, hazard TEXT, began REAL, worst_rate REAL", "began, zone, hazard"),
 }
 
 
@@ -84,7 +86,7 @@ class Register:
             "ORDER BY began"
         )
         return [
-            Stretch(row[1], row[2], row[3:6], row[6:9], row[9], json.loads(row[10]))
+            Stretch(row[1], row[2], row[3:6], row[6:9], _doses(row[9]))
             for row in self.rows(query, tag, first - DAY, last, first)
         ]
 
@@ -92,28 +94,25 @@ class Register:
         self.put(
             "stretches",
             (
-                (tag, own.start, own.end, *own.first, *own.last, own.site, json.dumps(own.doses))
+                (tag, own.start, own.end, *own.first, *own.last, json.dumps(own.doses))
                 for own in stretches
             ),
         )
 
-    def drop_stretches(self, tag: str, first: float, last: float) -> None:
-        """Those wholly within the span."""
-        self.rows(
-            "DELETE FROM stretches WHERE tag = ? AND began BETWEEN ? AND ? AND ended <= ?",
-            tag,
-            first,
-            last,
-            last,
-        )
+    def tags(self) -> list[str]:
+        return [tag for (tag,) in self.rows("SELECT DISTINCT tag FROM shifts")]
+
+    def rest_hours(self) -> float:
+        return float(self.setting("rest_hours") or REST_HOURS)
 
     def reassess(self, tag: str, since: float) -> list[Alert]:
         """Redo the shifts that a change at that time can affect. Returns the new warnings."""
+        rest = self.rest_hours()
         query = "SELECT min(began) FROM shifts WHERE tag = ? AND ended >= ?"
-        since = min(since, self.rows(query, tag, since - REST_HOURS * 3600)[0][0] or since)
+        since = min(since, self.rows(query, tag, since - rest * 3600)[0][0] or since)
         query = "SELECT hazard, sum(dose) FROM shifts WHERE tag = ? AND began < ? GROUP BY hazard"
         stretches = [own for own in self.stretches(tag, since, float("inf")) if own.start >= since]
-        found = assess(stretches, self.hazards(), dict(self.rows(query, tag, since)))
+        found = assess(stretches, self.hazards(), dict(self.rows(query, tag, since)), rest)
         query = "SELECT began, hazard, warning FROM warnings WHERE tag = ? AND began >= ?"
         given = set(self.rows(query, tag, since))
         for table, rows in (
@@ -125,20 +124,34 @@ class Register:
             self.put(table, ((tag, *row) for row in rows))
         return [alert for alert in found.alerts if alert[:3] not in given]
 
+    def boards(self, first: float, last: float) -> list[tuple[str, str, float, float]]:
+        """Zone, hazard, quarter and the longest stay in minutes, where that is under a shift."""
+        query = (
+            "SELECT zone, hazard, began, 60 * shift_limit / boards.worst_rate FROM boards "
+            "JOIN hazards USING (hazard) WHERE began BETWEEN ? AND ? "
+            "AND boards.worst_rate * ? > shift_limit ORDER BY 1, 2, 3"
+        )
+        return self.rows(query, first, last, SHIFT_HOURS * OVER)
+
     def put_boards(
-        self, quarters: Sequence[float], rows: Sequence[tuple[str, str, float, float]]
+        self, quarters: Sequence[float], hazards: Sequence[str], rows: Iterable[Sequence[object]]
     ) -> list[tuple[str, str, float, float]]:
-        """In place of those quarters' own. Returns the rows with which a warning begins."""
-        query = "SELECT zone, hazard, began FROM boards WHERE began BETWEEN ? AND ?"
-        known = set(self.rows(query, quarters[0] - QUARTER, quarters[-1]))
-        self.connection.executemany("DELETE FROM boards WHERE began = ?", zip(quarters))
+        """In place of those quarters' own. Returns the boards with which a warning begins."""
+        span = quarters[0] - QUARTER, quarters[-1]
+        known = {row[:3] for row in self.boards(*span)}
+        query = "DELETE FROM boards WHERE began = ? AND hazard = ?"
+        self.connection.executemany(query, product(quarters, hazards))
         self.put("boards", rows)
-        shown = known | {row[:3] for row in rows}
+        shown = {row[:3]: row for row in self.boards(*span)}
         return [
             row
-            for row in rows
-            if row[:3] not in known and (*row[:2], row[2] - QUARTER) not in shown
+            for key, row in shown.items()
+            if key not in known and (*key[:2], key[2] - QUARTER) not in shown
         ]
+
+
+def _doses(stored: str) -> dict[str, Dose]:
+    return {hazard: Dose(*own) for hazard, own in json.loads(stored).items()}
 
 
 @contextmanager
@@ -146,7 +159,7 @@ def open_register(path: Path | None) -> Iterator[Register]:
     """It is made if there is none. With no path, it is kept in memory."""
     try:
         if path:
-            path.parent.mkdir(parents=True, exist_ok=True)
+            write_files(path.parent, {})
             with suppress(FileExistsError):
                 os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
         address = path.absolute() if path else ":memory:"

@@ -10,7 +10,7 @@ from epivane.workers.exposure.hazards import Hazard
 from epivane.workers.exposure.stretches import Stretch
 
 REST_HOURS = 7
-"""A shorter silence is a gap in a shift."""
+"""By default. A shorter silence is a gap in a shift."""
 NEAR, OVER = 0.8, 1 - 1e-9
 """Shares of a limit. The second allows for rounding."""
 
@@ -52,11 +52,14 @@ class Assessed:
 
 
 def assess(
-    stretches: Sequence[Stretch], hazards: Mapping[str, Hazard], earlier: Mapping[str, float]
+    stretches: Sequence[Stretch],
+    hazards: Mapping[str, Hazard],
+    earlier: Mapping[str, float],
+    rest_hours: float,
 ) -> Assessed:
     """`earlier` has each hazard's dose before the first stretch."""
     found, totals = Assessed(), dict(earlier)
-    for shift in _shifts(stretches):
+    for shift in _shifts(stretches, rest_hours):
         start, end = shift[0].start, shift[-1].end
         found.gaps += [
             (one.end, other.start) for one, other in pairwise(shift) if other.start > one.end
@@ -86,17 +89,17 @@ def course(shift: Sequence[Stretch], hazard: str) -> Iterator[Progress]:
     seconds = dose = 0.0
     for own in shift:
         if hazard in own.doses:
-            seconds, dose = seconds + own.end - own.start, dose + own.doses[hazard][0]
+            seconds, dose = seconds + own.end - own.start, dose + own.doses[hazard].amount
             yield Progress(
                 own, seconds / 3600, dose, dose and dose * (own.end - shift[0].start) / seconds
             )
 
 
-def _shifts(stretches: Sequence[Stretch]) -> Iterator[Sequence[Stretch]]:
+def _shifts(stretches: Sequence[Stretch], rest_hours: float) -> Iterator[Sequence[Stretch]]:
     first = 0
     for at, (one, other) in enumerate(pairwise(stretches), 1):
         if (
-            other.start - one.end >= REST_HOURS * 3600
+            other.start - one.end >= rest_hours * 3600
             or other.start - stretches[first].start >= DAY
         ):
             yield stretches[first:at]
@@ -112,7 +115,7 @@ def _crossing(
     step = next((own for own in steps if own.dose >= level), None)
     if step is None or level <= 0:
         return None
-    (dose, last_rate), length = step.stretch.doses[hazard], step.stretch.end - step.stretch.start
+    (dose, last_rate, _), length = step.stretch.doses[hazard], step.stretch.end - step.stretch.start
     overshoot = min(step.dose - level, dose)
     time = step.stretch.end - (length * overshoot / dose if dose else 0)
     rate = max(last_rate, 3600 * dose / length if length else 0)

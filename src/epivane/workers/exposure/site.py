@@ -1,5 +1,6 @@
 """A workplace: its zones, the sources of hazards, when they run, and who is protected."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,10 +8,14 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from epivane.arrays import Floats, Ints
+from epivane.arrays import Floats, Ints, Mask
+from epivane.tables.table import code_key, folded
+from epivane.workers.exposure.hazards import AIR
 
 ANYWHERE = -1
 """As a zone or a floor of a source or a protection. As those of a point, it is in none."""
+ASTRAY_METRES = 500
+_FLOOR_WORDS = r"level|floor|storey|этаж|поверх|^[lf](?=\d)|(?<=\d)(st|nd|rd|th|f)\b"
 
 
 class Spell(NamedTuple):
@@ -92,6 +97,23 @@ class Site:
     @property
     def hazards(self) -> list[str]:
         return sorted({emitter.hazard for emitter in self.emitters})
+
+
+def floor_key(name: str) -> str:
+    """The same for '1', 'Level 1', 'L1' and '1st floor'."""
+    return code_key(re.sub(_FLOOR_WORDS, "", folded(name)).strip() or name)
+
+
+def are_astray(site: Site, x: Floats, y: Floats) -> Mask:
+    """Whether each point is too far from all sources that have a place to be on their site."""
+    fields = [field for own in site.emitters if own.hazard != AIR for field in own.fields]
+    spots = np.reshape([field.spot for field in fields if field.falloff], (-1, 2))
+    if not len(spots):
+        return np.zeros(len(x), bool)
+    places = np.column_stack([x, y])
+    nearest = places.clip(spots.min(axis=0), spots.max(axis=0))
+    astray: Mask = np.linalg.norm(places - nearest, axis=1) > ASTRAY_METRES
+    return astray
 
 
 def zones_at(zones: Sequence[Zone], x: Floats, y: Floats, floors: Ints) -> Ints:

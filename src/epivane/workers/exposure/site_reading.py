@@ -1,6 +1,7 @@
 """Reads the tables that describe a workplace."""
 
 import hashlib
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from zoneinfo import ZoneInfo
@@ -10,7 +11,7 @@ import numpy as np
 from epivane.arrays import Floats, Ints
 from epivane.surveillance.reading.listing import Listing, Names
 from epivane.tables.table import code_key, folded, quoted
-from epivane.tables.times import DAY, read_times
+from epivane.tables.times import DAY, read_times, with_dates
 from epivane.workers.exposure.columns import (
     TAG,
     X,
@@ -35,6 +36,7 @@ from epivane.workers.exposure.site import (
     Site,
     Spell,
     Zone,
+    floor_key,
     zones_at,
 )
 
@@ -58,7 +60,8 @@ class SiteReader:
         digest = hashlib.sha256(" ".join(hashes).encode()).hexdigest()[:12]
         site = Site(self.zones, self.floors, emitters, (), breathing, self.time_zone, digest)
         if "protection" in tables:
-            site = replace(site, protections=self._protections(tables["protection"], site.hazards))
+            worn = self._protections(tables["protection"], site.hazards)
+            site = replace(site, protections=[own for own in worn if own.hazard in site.hazards])
         for listing in tables.values():
             listing.note_unused()
         return site
@@ -66,7 +69,7 @@ class SiteReader:
     def _floors(self, listing: Listing) -> list[int]:
         names = optional_texts(listing, "floor", "storey")
         return [
-            self.floors.setdefault(code_key(own), len(self.floors)) if own else ANYWHERE
+            self.floors.setdefault(floor_key(own), len(self.floors)) if own else ANYWHERE
             for own in names
         ]
 
@@ -98,10 +101,24 @@ class SiteReader:
         if first is None and last is None:
             return [None] * len(listing)
         first, last = first or listing.require("start"), last or listing.require("end")
+        table, dates = listing.table, listing.find("date", "day")
         starts, ends = (
-            read_times(listing.table, own, self.day_first, self.time_zone).seconds
+            read_times(
+                with_dates(table, own, dates) if dates else table,
+                own,
+                self.day_first,
+                self.time_zone,
+            ).seconds
             for own in (first, last)
         )
+        # An end that is only a date includes that day. With a date column, it may be overnight.
+        is_bare = np.array(
+            [
+                ":" not in own and not re.fullmatch(r"[\d]+([.,]\d+)?", own)
+                for own in listing.texts(last)
+            ]
+        )
+        ends = ends + DAY * ((ends > DAY) & (ends <= starts if dates else is_bare))
         listing.refuse(np.isnan(starts) & (required | ~np.isnan(ends)), first, "needs a time")
         listing.refuse(np.isnan(ends) & ~np.isnan(starts), last, "needs a time")
         listing.refuse(
@@ -227,7 +244,7 @@ class SiteReader:
             None if folded(own) in ("", "*", "all") else code_key(own)
             for own in listing.texts(listing.require(*TAG))
         ]
-        kinds = known_hazards(listing, hazards)
+        kinds = known_hazards(listing, list(dict.fromkeys([*hazards, AIR, NOISE])))
         decibels = listing.numbers(listing.find("attenuation_db", "attenuation"), 0, 60)
         passes = np.column_stack(
             [

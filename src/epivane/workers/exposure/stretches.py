@@ -1,6 +1,7 @@
 """Adds up the doses along a track, in stretches of about a quarter of an hour."""
 
 from collections.abc import Sequence
+from itertools import compress, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,14 @@ Place = tuple[float, float, str | None]
 """x, y and the floor's name."""
 
 
+class Dose(NamedTuple):
+    amount: float
+    last_rate: float
+    """An hour, at the stretch's end."""
+    site: str
+    """The digest of the tables that it comes from."""
+
+
 class Stretch(NamedTuple):
     """A part of a track with no gap. A lone point is one of no length."""
 
@@ -24,9 +33,8 @@ class Stretch(NamedTuple):
     end: float
     first: Place
     last: Place
-    site: str
-    doses: dict[str, tuple[float, float]]
-    """By hazard: the dose, and its rate an hour at the end."""
+    doses: dict[str, Dose]
+    """By hazard."""
 
 
 def are_new(points: Points, known: Sequence[Stretch]) -> Mask:
@@ -47,37 +55,51 @@ def add_up(
     firsts = np.flatnonzero(linked & ~goes_on)
     lasts = np.flatnonzero(linked & ~np.append((linked & goes_on)[1:], False)[: len(linked)]) + 1
     lone = np.flatnonzero(is_new & ~np.append(linked, False) & ~np.append(False, linked))
-    middles, hours = _pieces(points, linked, conditions.changes)
-    owners = np.searchsorted(seconds[firsts], middles.seconds, "right") - 1
-    ends = np.searchsorted(middles.seconds, seconds[lasts]) - 1
-    doses = {
-        hazard: [
-            *zip(np.bincount(owners, rates * hours).tolist(), rates[ends].tolist(), strict=True),
-            *[(0.0, 0.0)] * len(lone),
-        ]
-        for hazard, rates in conditions.received(tag, middles).items()
-    }
-    starts, stops = points.where(np.append(firsts, lone)), points.where(np.append(lasts, lone))
-    parts = (
-        starts.seconds.tolist(),
-        stops.seconds.tolist(),
-        _places(starts, site),
-        _places(stops, site),
-    )
+    spans = seconds[np.append(firsts, lone)], seconds[np.append(lasts, lone)]
     before = {own.end: own for own in known}
-    made = (
-        Stretch(
-            start, end, first, last, site.digest, {hazard: own[at] for hazard, own in doses.items()}
-        )
-        for at, (start, end, first, last) in enumerate(zip(*parts, strict=True))
-    )
+    made = _stretches(tag, points, linked, spans, conditions)
     return [_joined(before.get(own.start), own) for own in made]
 
 
-def _places(points: Points, site: Site) -> list[Place]:
+def redo(
+    tag: str, points: Points, known: Sequence[Stretch], conditions: Conditions, max_gap: float
+) -> list[tuple[Stretch, Stretch]]:
+    """Each known stretch that the points cover with no gap, and what they make of it now."""
+    seconds, linked = points.seconds, np.diff(points.seconds) <= max_gap
+    starts, ends = np.reshape([own[:2] for own in known], (-1, 2)).T
+    # A number for each point's run, and for the times before and after all of them.
+    runs = np.concatenate([[-1, 0], (~linked).cumsum(), [-2]])
+    covered = runs[seconds.searchsorted(starts, "right")] == runs[seconds.searchsorted(ends) + 1]
+    made = _stretches(tag, points, linked, (starts[covered], ends[covered]), conditions)
+    return list(zip(compress(known, covered), made, strict=True))
+
+
+def _stretches(
+    tag: str, points: Points, linked: Mask, spans: tuple[Floats, Floats], conditions: Conditions
+) -> list[Stretch]:
+    site, cuts = conditions.site, np.concatenate([conditions.changes, *spans])
+    middles, hours = _pieces(points, linked, cuts)
+    firsts, ends = (middles.seconds.searchsorted(own) for own in spans)
+    # Every second sum is of what lies between two stretches.
+    edges, has_length, doses = np.column_stack([firsts, ends]).ravel(), ends > firsts, {}
+    for hazard, rates in conditions.received(tag, middles).items():
+        amounts = np.add.reduceat(np.append(rates * hours, 0), edges)[::2] * has_length
+        last_rates = np.append(rates, 0)[ends - 1] * has_length
+        doses[hazard] = list(map(Dose, amounts.tolist(), last_rates.tolist(), repeat(site.digest)))
+    places = (_places(points, own, site) for own in spans)
+    return [
+        Stretch(start, end, first, last, {hazard: own[at] for hazard, own in doses.items()})
+        for at, (start, end, first, last) in enumerate(
+            zip(*(own.tolist() for own in spans), *places, strict=True)
+        )
+    ]
+
+
+def _places(points: Points, seconds: Floats, site: Site) -> list[Place]:
     names = {number: name for name, number in site.floors.items()}
-    floors = map(names.get, points.floors.tolist())
-    return list(zip(points.x.tolist(), points.y.tolist(), floors, strict=True))
+    x, y = (np.interp(seconds, points.seconds, own).tolist() for own in (points.x, points.y))
+    floors = points.floors[points.seconds.searchsorted(seconds)].tolist()
+    return list(zip(x, y, map(names.get, floors), strict=True))
 
 
 def ends_of(stretches: Sequence[Stretch], site: Site) -> Points:
@@ -115,9 +137,11 @@ def _pieces(points: Points, linked: Mask, changes: Floats) -> tuple[Points, Floa
 def _joined(earlier: Stretch | None, later: Stretch) -> Stretch:
     if earlier is None or earlier.start // QUARTER != later.start // QUARTER:
         return later
-    if earlier.site != later.site or earlier.start == earlier.end:
+    sites = [{name: dose.site for name, dose in own.doses.items()} for own in (earlier, later)]
+    if sites[0] != sites[1] or earlier.start == earlier.end:
         return later
     doses = {
-        name: (dose + earlier.doses[name][0], rate) for name, (dose, rate) in later.doses.items()
+        name: own._replace(amount=own.amount + earlier.doses[name].amount)
+        for name, own in later.doses.items()
     }
     return later._replace(start=earlier.start, first=earlier.first, doses=doses)

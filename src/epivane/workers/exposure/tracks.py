@@ -1,10 +1,9 @@
 """Reads tracks, piece by piece, into each tag's points."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
-import polars as pl
 
 from epivane.arrays import Floats, Ints
 from epivane.errors import InputError
@@ -12,12 +11,12 @@ from epivane.surveillance.findings import Finding, Kind
 from epivane.surveillance.panel import Source
 from epivane.surveillance.reading.listing import Listing
 from epivane.tables import Table
-from epivane.tables.table import as_text, code_key, quoted
-from epivane.tables.times import DAY, read_times
+from epivane.tables.table import code_key, quoted
+from epivane.tables.times import DAY, read_times, with_dates
 from epivane.wording import counted, listed
 from epivane.workers.exposure.columns import TAG, X, Y
 from epivane.workers.exposure.conditions import Points
-from epivane.workers.exposure.site import ANYWHERE, Site
+from epivane.workers.exposure.site import ANYWHERE, Site, floor_key
 
 _TIME = ("time", "timestamp", "datetime", "date_time", "ts", "t", "time_utc", "время", "date")
 # 1980 and 2100. Outside them a clock was never set.
@@ -28,6 +27,8 @@ _REAL_TIMES = (3.2e8, 4.1e9)
 class Tracks:
     site: Site
     day_first: bool | None
+    spellings: dict[str, str]
+    """The tags that are known, by their `code_key`. The first spelling stays."""
     pieces: dict[str, list[Points]] = field(default_factory=lambda: defaultdict(list))
     sources: dict[str, Source] = field(default_factory=dict)
     _noticed: dict[str, Finding] = field(default_factory=dict)
@@ -50,7 +51,7 @@ class Tracks:
         ]
         for rows in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
             if len(rows):
-                self.pieces[tags[codes[rows[0]]]].append(points.where(rows))
+                self.pieces[self._as_known(tags[codes[rows[0]]])].append(points.where(rows))
         self.sources[table.name] = listing.source()
         self._noticed |= {str(own): own for own in listing.notes.findings}
 
@@ -82,16 +83,17 @@ class Tracks:
             found.append(Finding(Kind.ASSUMED, seen, done))
         return found
 
+    def _as_known(self, tag: str) -> str:
+        if (known := self.spellings.setdefault(code_key(tag), tag)) != tag:
+            seen = f"The tag {quoted(tag)} is also spelt {quoted(known)}."
+            self._noticed[seen] = Finding(Kind.ASSUMED, seen, "They count as one worker.")
+        return known
+
     def _seconds(self, listing: Listing) -> Floats:
         table, column = listing.table, listing.require(*_TIME)
         times = read_times(table, column, self.day_first, self.site.time_zone)
         if (times.seconds <= DAY).all() and (dates := listing.find("date", "day", "дата")):
-            days, clocks = (as_text(table.frame[own]) for own in (dates, column))
-            # Of a spreadsheet's cells, which have both, each gives its own half.
-            joined = (
-                days.str.replace(r"[T ]00:00.*", "") + " " + clocks.str.replace(r"^18\S+[T ]", "")
-            )
-            both = replace(table, frame=pl.DataFrame({column: joined}))
+            both = with_dates(table, column, dates)
             times = read_times(both, column, self.day_first, self.site.time_zone)
         is_real = (times.seconds > _REAL_TIMES[0]) & (times.seconds < _REAL_TIMES[1])
         listing.refuse(~is_real, column, "needs a date and a time, as in 2024-03-01 08:30:00")
@@ -108,6 +110,6 @@ class Tracks:
             return np.zeros(len(listing), np.int16)
         names, codes = listing.table.labels(column)
         listing.refuse((codes == 0) & (names[0] == "") & (len(floors) > 1), column, "needs a floor")
-        self._other_floors |= {own for own in names if own and code_key(own) not in floors}
-        found = [floors.get(code_key(own), ANYWHERE) if own else 0 for own in names]
+        self._other_floors |= {own for own in names if own and floor_key(own) not in floors}
+        found = [floors.get(floor_key(own), ANYWHERE) if own else 0 for own in names]
         return np.array(found, np.int16).take(codes)

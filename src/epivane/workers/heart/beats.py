@@ -15,6 +15,7 @@ _FAR, _SUDDEN = 3, 7
 # Shares of the usual interval. A nearer one is never suspect, and a further one always.
 _HARMLESS, _GROSS = 0.12, 0.45
 POSSIBLE_MS = (240, 3000)
+LEAST_BEATS = 10
 
 
 @dataclass(frozen=True)

@@ -1,36 +1,32 @@
-"""Reads heartbeats: lists, tables and Polar's .hrm; intervals or beat times; ms or seconds."""
+"""Finds the heartbeats in a table: intervals or beat times, in ms or seconds."""
 
-import hashlib
-import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 
 from epivane.arrays import Floats
 from epivane.errors import InputError, check_range
 from epivane.surveillance.reading.listing import Listing
 from epivane.surveillance.reading.vocabulary import Terms, words
 from epivane.tables import Table
-from epivane.tables.archives import File, unpack
-from epivane.tables.encoding import decode
-from epivane.tables.numbers import MISSING, looks_numeric
-from epivane.tables.reading import parse_table
+from epivane.tables.numbers import looks_numeric
 from epivane.tables.table import quoted
 from epivane.tables.times import DAY, read_times
 from epivane.wording import counted, listed
-from epivane.workers.heart.beats import POSSIBLE_MS, Beats
+from epivane.workers.heart.beats import LEAST_BEATS, POSSIBLE_MS, Beats
+from epivane.workers.heart.files import one_beat_a_row
 
-_LEAST_BEATS, _MOST_DAYS = 10, 31
+_MOST_DAYS = 31
 _INTERVALS = Terms(
     "rr rri rrs ibi nn nni ppi pp interval* rrinterval* duration интервал* інтервал*"
 )
 _RATES = Terms("hr bpm pulse rate heartrate чсс пульс")
 _UNITS = {"ms": 1, "s": 1000}
-_NUMBERS = re.compile(r"[-+.,;\s\"]*\d[-+.,;\s\d\"eE]*")
-_POLAR_INTERVALS = "238"
+_CLOCKS = Terms("time timestamp datetime seconds время")
+# Intervals may add up to this share more or less than the file's own clock.
+_DRIFT = 0.03
 
 
 @dataclass(frozen=True)
@@ -39,6 +35,7 @@ class BeatOptions:
     unit: str | None = None
     sample_rate: float | None = None
     encoding: str | None = None
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
         check_range("--sample-rate", self.sample_rate, 1, 1e6)
@@ -48,68 +45,16 @@ class BeatOptions:
             raise InputError("Give either --unit or --sample-rate, not both.")
 
 
-def beat_table(name: str, data: bytes, encoding: str | None) -> Table:
-    """Devices often write no header, which the common reader needs."""
-    file, text = unpack(File(name, data, None)), ""
-    with suppress(InputError):
-        text = decode(file.data, name, encoding).utf8.decode()
-    lines = [(at, line.strip()) for at, line in enumerate(text.splitlines(), 1) if line.strip()]
-    if "[HRData]" in text:
-        table = _bare(name, _polar(name, text, lines), "a Polar .hrm file")
-    elif (rows := [row for row in lines if row[1][0] not in "#%"]) and _is_bare(rows):
-        table = _bare(name, rows, "numbers with no header")
-    elif len(rows) > 1 and not re.search(r"[,;\t]", rows[0][1]) and _is_list(rows[1:]):
-        table = _bare(name, rows[1:], "a list of numbers")
-        table = replace(table, frame=table.frame.rename({"column 1": rows[0][1].strip('"*^')}))
-    else:
-        table = parse_table(data, name, encoding)
-    return replace(table, sha256=hashlib.sha256(data).hexdigest())
-
-
-def _is_bare(rows: list[tuple[int, str]]) -> bool:
-    return bool(_NUMBERS.fullmatch(rows[0][1]))
-
-
-def _is_list(rows: list[tuple[int, str]]) -> bool:
-    return all(re.fullmatch(r"[\d.,]+", line) or line.lower() in MISSING for _, line in rows[:50])
-
-
-def _polar(name: str, text: str, lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
-    if (mode := re.search(r"(?m)^Interval=(\d+)", text)) and mode[1] != _POLAR_INTERVALS:
-        raise InputError(f"{name} holds heart rates, not beats; record in the watch's R-R mode.")
-    start = next(at for at, (_, line) in enumerate(lines) if "[HRData]" in line) + 1
-    ends = (at for at in range(start, len(lines)) if lines[at][1].startswith("["))
-    return [(at, line.split()[0]) for at, line in lines[start : next(ends, None)]]
-
-
-def _bare(name: str, rows: list[tuple[int, str]], form: str) -> Table:
-    texts = [line.replace('"', "").strip(",;") for _, line in rows]
-    # One comma on a line is a decimal mark, unless there are points, or a clock runs before it.
-    firsts = [text.partition(",")[0] for text in texts[:50]]
-    has_clock = len(set(firsts)) > 0.9 * len(firsts) and firsts == sorted(firsts, key=_as_number)
-    seconds = [text.partition(",")[2] for text in texts[:50]]
-    has_clock &= all(_as_number(own) >= POSSIBLE_MS[0] for own in seconds)
-    splits = has_clock or any(re.search(r"\.\d*,|,\d*\.|,\d+,|, ", text) for text in texts[:50])
-    cells = [re.split(r"[\s;,]+" if splits else r"[\s;]+", text) for text in texts]
-    lines = np.array([at for at, _ in rows], int)
-    if max(map(len, cells), default=0) >= _LEAST_BEATS:
-        lines, cells = lines.repeat(list(map(len, cells))), [[one] for row in cells for one in row]
-    columns = {
-        f"column {at + 1}": [row[at] if at < len(row) else None for row in cells]
-        for at in range(max(map(len, cells), default=1))
-    }
-    frame = pl.DataFrame(columns, dict.fromkeys(columns, pl.String))
-    return Table(name, frame, lines, form, line_noun="line")
-
-
-def _as_number(text: str) -> int:
-    return int(text) if text.isdecimal() else 0
-
-
 def read_beats(listing: Listing, options: BeatOptions) -> tuple[Beats, str]:
     """The beats, and what the file held."""
     name = listing.table.name
     _refuse_several_people(listing)
+    for own in (
+        [listing.table.require(options.column, "--column")]
+        if options.column
+        else _named(listing.table, _INTERVALS)
+    ):
+        listing.table = one_beat_a_row(listing.table, own)
     listing.use(column := _choose_column(listing, options))
     values = _values(listing, column)
     if (absent := np.isnan(values) | ((values == 0) & (np.arange(len(values)) > 0))).any():
@@ -117,8 +62,8 @@ def read_beats(listing: Listing, options: BeatOptions) -> tuple[Beats, str]:
         listing.notes.left_out(seen, "They are left out.")
     are_times = _rise(values[~absent])
     absent |= (values == 0) & (not are_times)
-    if (~absent).sum() <= _LEAST_BEATS:
-        raise InputError(f"{name} has too few beats; give over {_LEAST_BEATS}, and best 5 minutes.")
+    if (~absent).sum() <= LEAST_BEATS:
+        raise InputError(f"{name} has too few beats; give over {LEAST_BEATS}, and best 5 minutes.")
     if are_times:
         backwards = np.zeros(len(values), bool)
         backwards[np.flatnonzero(~absent)[1:]] = np.diff(values[~absent]) <= 0
@@ -132,8 +77,50 @@ def read_beats(listing: Listing, options: BeatOptions) -> tuple[Beats, str]:
         raise InputError(
             f"{name} lasts over {_MOST_DAYS} days; split it, or correct its intervals."
         )
+    if not are_times:
+        _check_against_clock(listing, beats.seconds[-1])
+    elif not options.column and (_named(listing.table, _RATES) or not np.ptp(beats.intervals)):
+        raise InputError(
+            f"{name} has a clock but no RR intervals, and heart rates will not do; export the "
+            f"intervals, or give --column if {quoted(column)} does time each beat."
+        )
     listing.notes.say("Beats", held := f"{'beat times' if are_times else 'intervals'} in {unit}")
     return beats, held
+
+
+def _named(table: Table, terms: Terms) -> list[str]:
+    return [own for own in table.columns if any(map(terms.make_up, words(own)))]
+
+
+def _check_against_clock(listing: Listing, seconds: float) -> None:
+    """Intervals are joined end to end, which would hide a hole or a repeat."""
+    for column in listing.unused:
+        with suppress(InputError):
+            clock = _values(listing, column)
+            clock = clock[~np.isnan(clock)]
+            # A bare file's clock has no name, and a row number must not pass for one.
+            is_clock = column in _named(listing.table, _CLOCKS) or (
+                _rise(clock) and (clock % 1).any()
+            )
+            if (
+                not is_clock
+                or len(clock) < 2
+                or clock[-1] <= clock[0]
+                or (np.diff(clock) < 0).any()
+            ):
+                continue
+            spans = (clock[-1] - clock[0]) / np.array([1, 1e3, 1e6, 1e9])
+            span = spans[np.abs(np.log(spans / seconds)).argmin() * _is_number(listing, column)]
+            if abs(span - seconds) > _DRIFT * seconds + POSSIBLE_MS[1] / 1000:
+                seen = f"The beats of {listing.table.name} last {seconds:,.0f} s of {span:,.0f}."
+                done = "Some are missing or repeated, which spoils the measures; split the file."
+                listing.notes.assumed(seen, done)
+            return
+
+
+def _is_number(listing: Listing, column: str) -> bool:
+    cells = listing.table.frame[column]
+    return not cells.dtype.is_temporal() and ":" not in str(cells.drop_nulls().first())
 
 
 def _refuse_several_people(listing: Listing) -> None:
@@ -145,9 +132,11 @@ def _refuse_several_people(listing: Listing) -> None:
 
 
 def _values(listing: Listing, column: str) -> Floats:
-    cells = listing.table.frame[column]
-    if cells.dtype.is_temporal() or ":" in str(cells.drop_nulls().first()):
-        return read_times(listing.table, column, day_first=True).seconds
+    if not _is_number(listing, column):
+        seconds = read_times(listing.table, column, day_first=True).seconds.copy()
+        if (of_day := seconds <= DAY).any():
+            seconds[of_day] = np.unwrap(seconds[of_day], period=DAY)
+        return seconds
     values = listing.numbers(column)
     # Among 812s, 1,012 has a thousands mark.
     is_mixed = (values > POSSIBLE_MS[0]).any() and ((values >= 1) & (values < 10)).any()
@@ -165,9 +154,8 @@ def _choose_column(listing: Listing, options: BeatOptions) -> str:
     table = listing.table
     if options.column:
         return table.require(options.column, "--column")
-    columns = [own for own in table.columns if not any(map(_RATES.make_up, words(own)))]
-    named = [own for own in table.columns if any(map(_INTERVALS.make_up, words(own)))]
-    named = [own for own in named if looks_numeric(table, own)]
+    columns = [own for own in table.columns if own not in _named(table, _RATES)]
+    named = [own for own in _named(table, _INTERVALS) if looks_numeric(table, own)]
     for candidates in (named, columns):
         if len(candidates) == 1:
             return candidates[0]

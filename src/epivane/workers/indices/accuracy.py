@@ -12,7 +12,7 @@ from epivane.errors import InputError, check_range
 from epivane.estimate import SCORE_95, UNKNOWN, Estimate, wilson
 from epivane.surveillance.reading.listing import Listing
 from epivane.surveillance.reading.vocabulary import NO, YES, Terms
-from epivane.tables.numbers import MISSING
+from epivane.tables.numbers import MISSING, looks_numeric
 from epivane.tables.table import folded
 from epivane.wording import counted, listed
 
@@ -134,9 +134,10 @@ def read_accuracy(listing: Listing, how: Judging) -> Accuracy:
         is_positive = scores <= how.threshold if how.below else scores >= how.threshold
         results = np.where(np.isnan(scores), np.nan, is_positive)
     people: Floats = np.ones(len(listing))
-    if counts := listing.find("count", "people", "n", "freq", "frequency"):
+    if counts := _count_column(listing, truths, results):
         people = listing.numbers(counts, 0, counts=True, required=True)
         listing.refuse(people % 1 != 0, counts, "is no whole number; give a count of people")
+    listing.note_unused()
     known = ~np.isnan(truths + results)
     if not people[known].any():
         raise InputError(
@@ -149,6 +150,15 @@ def read_accuracy(listing: Listing, how: Judging) -> Accuracy:
     table = np.zeros((len(states), len(states)))
     np.add.at(table, (truths[known].astype(int), results[known].astype(int)), people[known])
     return Accuracy(states, table, how.prevalence)
+
+
+def _count_column(listing: Listing, truths: Floats, results: Floats) -> str | None:
+    """With one row for each pair of states, a lone column of numbers is the count by any name."""
+    others = [own for own in listing.unused if looks_numeric(listing.table, own)]
+    if len(np.unique([truths, results], axis=1).T) == len(listing) and len(others) == 1:
+        listing.use(others[0])
+        return others[0]
+    return listing.find("count", "people", "n", "freq", "frequency")
 
 
 def _states(listing: Listing, column: str, states: Sequence[str], hint: str) -> Floats:

@@ -94,6 +94,8 @@ def read_ages(
     known = np.column_stack([reference.numbers(reference.require(name)) for name in columns])
     markers = np.column_stack([people.numbers(people.require(name)) for name in columns])
     people.note_unused()
+    if reference.table is not people.table:
+        reference.note_unused()
     figures, lines = np.full((3, len(ages)), np.nan), list[tuple[object, ...]]()
     for number in np.unique(own):
         group, rows, theirs_too = groups[number], own == number, theirs == number

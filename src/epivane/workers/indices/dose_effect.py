@@ -14,6 +14,7 @@ from epivane.errors import InputError
 from epivane.estimate import SCORE_95, Estimate
 from epivane.surveillance.reading.listing import Listing
 from epivane.tables.numbers import looks_numeric
+from epivane.tables.table import quoted
 from epivane.wording import counted
 
 LEVELS = (10, 50, 90)
@@ -148,10 +149,20 @@ def read_curve(listing: Listing) -> Curve:
     column = listing.require("effect", "affected", "response", "cases", "outcome", "events", "dead")
     counted_in = listing.find("total", "people", "n", "exposed", "subjects", "trials")
     is_number = looks_numeric(listing.table, column)
+    # Rows of yes and of no, each with how many gave that answer.
+    tally = listing.find("count", "freq", "frequency") or (None if is_number else counted_in)
+    counted_in = None if tally else counted_in
     effects = (
         listing.numbers(column, counts=bool(counted_in)) if is_number else listing.chances(column)
     )
     totals = listing.numbers(counted_in, 1, counts=True) if counted_in else np.ones(len(doses))
+    if tally:
+        listing.refuse(
+            (effects != 0) & (effects != 1) & ~np.isnan(effects),
+            column,
+            f"is not yes or no; for totals, rename {quoted(tally)} to 'total'",
+        )
+        totals = listing.numbers(tally, 0, counts=True)
     known = ~np.isnan(doses + effects + totals)
     if counted_in:
         wrong = known & ((effects < 0) | (effects > totals) | (effects % 1 != 0))
@@ -160,8 +171,14 @@ def read_curve(listing: Listing) -> Curve:
         seen = f"{name} has an empty cell in {counted(int((~known).sum()), 'row')}."
         listing.notes.left_out(seen, "Such a row is left out.")
     listing.note_unused()
-    doses, effects, totals = doses[known], (effects / totals)[known], totals[known]
-    are_shares = bool(counted_in) or np.isin(effects, (0, 1)).all()
+    doses, effects, totals = (own[known & (totals > 0)] for own in (doses, effects, totals))
+    if tally:
+        doses, group = np.unique(doses, return_inverse=True)
+        effects, totals = (
+            np.bincount(group, own).astype(float) for own in (effects * totals, totals)
+        )
+    effects = effects / totals
+    are_shares = bool(counted_in or tally) or np.isin(effects, (0, 1)).all()
     if len(np.unique(doses)) < (least := 3 if are_shares else 5):
         raise InputError(f"{name} has too few different doses; give at least {least}.")
     if (curve := fit_curve(doses, effects, totals if are_shares else None)) is None:

@@ -12,7 +12,7 @@ from epivane.estimate import SCORE_95
 from epivane.surveillance.reading.listing import Listing
 from epivane.tables.table import quoted
 from epivane.wording import counted
-from epivane.workers.indices.columns import numeric_columns, read_people
+from epivane.workers.indices.columns import numeric_columns, read_long, read_people
 
 UNUSUAL = 3
 """Standard deviations from a person's own norm. One reading moves that norm no more than this."""
@@ -104,13 +104,16 @@ class Health:
 def read_health(listing: Listing, norms: Listing | None, day_first: bool | None) -> Health:
     names, dated = read_people(listing), listing.find("date", "day", "time", "timestamp", "дата")
     dates = listing.dates(dated, day_first, required=True)
-    people = pl.DataFrame({"person": names, "date": dates}).with_row_index()
-    people = people.sort("person", "date", maintain_order=True)
-    order, people = people["index"].to_numpy(), people.drop("index")
+    people = pl.DataFrame({"person": names, "date": dates})
     measures = norms.distinct_names(norms.require("measure", "name")) if norms else None
-    columns = list(map(listing.require, measures)) if measures else numeric_columns(listing)
-    listing.use(*columns)
-    values = np.column_stack([listing.numbers(column) for column in columns])[order]
+    if long := read_long(listing, people, measures):
+        people, columns, values = long
+    else:
+        columns = list(map(listing.require, measures)) if measures else numeric_columns(listing)
+        listing.use(*columns)
+        values = np.column_stack([listing.numbers(column) for column in columns])
+    people = people.with_row_index().sort("person", "date", maintain_order=True)
+    values, people = values[people["index"].to_numpy()], people.drop("index")
     if missing := int(np.isnan(values).any(axis=1).sum()):
         seen = f"A measure is missing in {counted(missing, 'row')}."
         listing.notes.left_out(seen, "The index is of the others; see weight_measured.")
