@@ -139,7 +139,7 @@ def shares(photos: list[Photo], networks: Path | None) -> None:
         found = epivane.count_masks([own.path for own in chosen], networks=networks)
         whole = found.shares().row(0, named=True)
         interval = (
-            f"{whole['share']:.1%} ({whole['share_lower']:.1%} to {whole['share_upper']:.1%})"
+            f"{whole['share']:.1%} ({whole['share_lower_95']:.1%} to {whole['share_upper_95']:.1%})"
         )
         true, raw = of(labels(chosen) == MASK), f"{whole['mask'] / whole['faces']:.1%}"
         rows.append([f"{name}, {len(chosen)}", true, raw, interval])

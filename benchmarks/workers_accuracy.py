@@ -60,7 +60,7 @@ def suspect_beats() -> None:
 
 
 def figure(result: epivane.IndexResult, name: str) -> tuple[float, ...]:
-    return result.to_polars().filter(figure=name)["value", "lower", "upper"].row(0)
+    return result.to_polars().filter(figure=name)["value", "lower_95", "upper_95"].row(0)
 
 
 def indices() -> None:
@@ -86,7 +86,9 @@ def indices() -> None:
         result = epivane.biological_age(people, reference=reference)
         ages = result.to_polars()
         scatters.append(result.details()["sd_of_years_older"][0])
-        held.append((ages["biological_age_lower"] <= true) & (ages["biological_age_upper"] >= true))
+        held.append(
+            (ages["biological_age_lower_95"] <= true) & (ages["biological_age_upper_95"] >= true)
+        )
         errors.append([ages[name].to_numpy() - true for name in ("biological_age", "age")])
     rows.append(
         [

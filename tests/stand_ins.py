@@ -97,6 +97,8 @@ def _indices():
 
 _BY_PAGE = {
     "hubs": _hub,
+    # A short series has few origins.
+    **dict.fromkeys(("backtest", "cluster"), lambda: _counts(start="2020-07-25", periods=50)),
     "prophet": lambda: _counts(regions=("Kyiv", "Lviv")),
     "clinics": _clinics,
     "exposure": lambda: example_site() | {"tracks.csv": example_tracks()},

@@ -16,6 +16,7 @@ class Estimate(NamedTuple):
 SCORE_95 = 1.96
 """Half of a 95% interval, in standard errors."""
 UNKNOWN = Estimate(np.nan, np.nan, np.nan)
+COLUMNS_95 = ("value", "lower_95", "upper_95")
 
 
 def wilson(hits: float, trials: float) -> Estimate:

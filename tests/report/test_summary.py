@@ -16,7 +16,7 @@ def told(*regions, **changes):
 @pytest.mark.parametrize(
     ("growths", "lead"),
     [
-        ([1.2], "Cases are expected to rise."),
+        ([1.2], "Cases are expected to rise in R0."),
         ([1.2, 1.3], "Cases are expected to rise in both regions."),
         ([1.2, 1, 1], "Cases are likely to rise in 1 of 3 regions."),
         ([1.2, 0.8, 0.7, 1], "Cases are likely to fall in 2 of 4 regions and to rise in 1."),
@@ -83,7 +83,7 @@ def test_only_recent_trouble_is_mentioned():
 
 def test_regions_without_a_forecast_are_accounted_for():
     assert "There is no forecast for Empty." in told(region("A"), unforecast("Empty"))
-    assert told(unforecast("Empty")) == "Cases could not be forecast. It has no counts."
+    assert told(unforecast("Empty")) == "Cases could not be forecast in Empty. It has no counts."
 
 
 def test_places_go_by_name_and_namesakes_by_code_too():

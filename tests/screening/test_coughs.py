@@ -86,7 +86,9 @@ def tally_of(days):
 def test_single_coughs_get_the_exact_poisson_interval():
     rates = tally_of([(2, 30)]).rates().row(0, named=True)
     exact = chi2.ppf([0.025, 0.975], [60, 62]) / 2 / 2
-    assert [rates["coughs_per_hour_lower"], rates["coughs_per_hour_upper"]] == pytest.approx(exact)
+    assert [rates["coughs_per_hour_lower_95"], rates["coughs_per_hour_upper_95"]] == pytest.approx(
+        exact
+    )
 
 
 def test_a_short_day_is_no_fall_in_coughs():

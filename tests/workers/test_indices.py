@@ -23,7 +23,7 @@ NORMS = pl.DataFrame(
 
 
 def figures(result):
-    rows = result.to_polars()["figure", "value", "lower", "upper"].rows()
+    rows = result.to_polars()["figure", "value", "lower_95", "upper_95"].rows()
     return {name: values for name, *values in rows}
 
 
@@ -117,7 +117,7 @@ def test_biological_age_recovers_the_hidden_age():
     errors = rows["biological_age"].to_numpy() - true
     assert abs(errors.mean()) < 0.3
     assert errors.std() < 1.05 * least
-    covered = (rows["biological_age_lower"] < true) & (rows["biological_age_upper"] > true)
+    covered = (rows["biological_age_lower_95"] < true) & (rows["biological_age_upper_95"] > true)
     assert 0.93 < covered.mean() < 0.97
 
 

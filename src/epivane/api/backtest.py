@@ -11,7 +11,7 @@ import polars as pl
 
 from epivane.api.arguments import as_date, as_dates, as_names, as_settings
 from epivane.api.read import as_panel
-from epivane.api.result import Result, counts_csv, run_json
+from epivane.api.result import ResultWithFindings, counts_csv, run_json
 from epivane.forecasting.backtest import Backtest, Checkpoints, OriginChoice, run_backtest
 from epivane.forecasting.executors import open_executor
 from epivane.forecasting.request import Request
@@ -20,11 +20,11 @@ from epivane.report.backtest import backtest_page, backtest_text
 from epivane.tables.writing import csv_bytes
 
 
-class BacktestResult(Result):
+class BacktestResult(ResultWithFindings):
     """Forecasts from past days, and their scores. Get one from `epivane.backtest`."""
 
     def __init__(self, backtest: Backtest, options: dict[str, Any]) -> None:
-        self._backtest = backtest
+        self._backtest, self._findings = backtest, backtest.panel.findings
         self._options = options | {"model": backtest.models, "horizon": backtest.horizon}
 
     def to_polars(self) -> pl.DataFrame:
@@ -52,6 +52,7 @@ class BacktestResult(Result):
             "forecast.csv": counts_csv(backtest.rows, "value"),
             "scores.csv": csv_bytes(self.scores(), for_spreadsheet=True),
             "run.json": run_json(
+                "backtest",
                 self._options,
                 backtest.seed,
                 backtest.panel.sources,

@@ -57,7 +57,9 @@ class ClinicsResult(ResultWithFindings):
         }
         files = spreadsheets(tables)
         return files | {
-            "run.json": run_json(self._options, None, risk.sources, risk.findings, **figures)
+            "run.json": run_json(
+                "clinics", self._options, None, risk.sources, risk.findings, **figures
+            )
         }
 
 
@@ -96,7 +98,7 @@ def open_risk(
     listed = read_clinics(table, assumed, simulated=example)
     if cases_per_day is not None:
         return Risk(listed, assumed, float(cases_per_day))
-    demand = read_demand(cases, regions, reading)
+    demand = read_demand(cases, regions, reading, "cases")
     if len(demand.dates) * len(listed.names) > _MOST_ROWS:
         raise InputError(
             f"That is over {_MOST_ROWS:,} days of clinics; give a shorter series of cases."

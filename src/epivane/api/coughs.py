@@ -47,7 +47,7 @@ class CoughsResult(ResultWithFindings):
             "hourly.csv": self.hourly(),
             "daily.csv": self.daily(),
         }
-        record = run_json(self._options, None, self._tally.sources, self._findings)
+        record = run_json("coughs", self._options, None, self._tally.sources, self._findings)
         return spreadsheets(tables) | {"run.json": record}
 
 

@@ -1,33 +1,60 @@
 """Reads counts, or a quantile forecast of them, as a Demand."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
 
+from epivane.api.forecast import ForecastResult
+from epivane.api.result import recorded
 from epivane.arrays import Floats, interpolated
 from epivane.errors import InputError
 from epivane.forecasting.scoring.reading import forecast_rows_in
 from epivane.surveillance.calendar import DAYS_PER_WEEK
 from epivane.surveillance.demand import Demand
 from epivane.surveillance.findings import Finding, Kind
-from epivane.surveillance.panel import Source
+from epivane.surveillance.panel import Panel, Source
 from epivane.surveillance.reading import ReadOptions
 from epivane.surveillance.reading.listing import Names
 from epivane.surveillance.reading.reader import open_tables, read_tables
 from epivane.surveillance.reading.vocabulary import TOTAL_LABEL
 from epivane.surveillance.repair import repair, total_regions
-from epivane.tables import Table, TableSource
+from epivane.tables import Table
 from epivane.tables.table import quoted
 from epivane.wording import counted, listed
 
 
-def read_demand(source: TableSource, regions: Sequence[str], options: ReadOptions) -> Demand:
-    (table,) = open_tables([source], options)
-    if table.find("quantile") or table.find("output_type_id"):
-        return _forecast(table, regions, options)
-    panel = read_tables([table], options)
-    rows = _chosen(panel.locations, total_regions(panel).tolist(), regions, table.name)
+def read_demand(source: Any, regions: Sequence[str], options: ReadOptions, wanted: str) -> Demand:
+    """`source` may be a Panel or a forecast's result too. `wanted` is what it should count."""
+    demand, measure = _read(source, regions, options)
+    if measure not in {"cases", "admissions", "deaths", "recoveries"} - {wanted}:
+        return demand
+    seen = f"{demand.sources[0].name} is of {measure}, not {wanted}."
+    mismatch = Finding(Kind.ASSUMED, seen, f"They are taken as {wanted} all the same.")
+    return replace(demand, of_reading=(mismatch, *demand.of_reading))
+
+
+def _read(source: Any, regions: Sequence[str], options: ReadOptions) -> tuple[Demand, str | None]:
+    measure = None
+    if isinstance(source, ForecastResult):
+        source, measure = source.to_polars(), source._forecast.measure
+    elif isinstance(source, str | PathLike) and Path(source).name == "forecast.csv":
+        measure = recorded(Path(source).parent, "measure")
+    if not isinstance(source, Panel):
+        (table,) = open_tables([source], options)
+        if table.find("quantile") or table.find("output_type_id"):
+            return _forecast(table, regions, options), measure
+        source = read_tables([table], options)
+    return _counts(source, regions), source.measure.name
+
+
+def _counts(panel: Panel, regions: Sequence[str]) -> Demand:
+    name = panel.sources[0].name
+    rows = _chosen(panel.locations, total_regions(panel).tolist(), regions, name)
     counts = interpolated(repair(panel).counts[rows])
     # Before a region's first report it had none; after its last, nothing is known.
     counts[np.isfinite(counts).cumsum(axis=1) == 0] = 0
@@ -42,7 +69,7 @@ def read_demand(source: TableSource, regions: Sequence[str], options: ReadOption
         _daily(counts[None, :, :known], lengths),
         panel.sources,
         panel.findings,
-        _added_up(locations, regions, table.name),
+        _added_up(locations, regions, name),
     )
 
 

@@ -9,7 +9,7 @@ import polars as pl
 
 from epivane.api.arguments import as_names
 from epivane.api.demand import read_demand
-from epivane.api.result import Result, ResultWithFindings, in_example_folder, run_json, spreadsheets
+from epivane.api.result import ResultWithFindings, in_example_folder, run_json, spreadsheets
 from epivane.dispatch import decisions, frames
 from epivane.dispatch.city import City
 from epivane.dispatch.example import example_tables
@@ -63,10 +63,12 @@ class DispatchResult(ResultWithFindings):
             name: getattr(solution, name) for name in ("payoff", "gap", "core_gap", "timed_out")
         }
         files = spreadsheets(tables)
-        return files | {"run.json": run_json(options, None, city.sources, city.findings, **figures)}
+        return files | {
+            "run.json": run_json("dispatch", options, None, city.sources, city.findings, **figures)
+        }
 
 
-class DispatchSimulationResult(Result):
+class DispatchSimulationResult(ResultWithFindings):
     """The three policies over a simulated week. Get one from `epivane.simulate_dispatch`."""
 
     def __init__(
@@ -77,6 +79,7 @@ class DispatchSimulationResult(Result):
             rows.append(row)
             progress("Simulating", len(rows) / len(study.tasks))
         self._study, self._replications = study, pl.DataFrame(rows, infer_schema_length=None)
+        self._findings = study.findings
 
     def to_polars(self) -> pl.DataFrame:
         """The rows of policies.csv: each policy's measures, with 95% intervals."""
@@ -104,7 +107,9 @@ class DispatchSimulationResult(Result):
         return {
             "policies.csv": csv_bytes(self.to_polars()),
             "replications.csv": csv_bytes(self.replications()),
-            "run.json": run_json(options, study.seed, study.sources, study.findings),
+            "run.json": run_json(
+                "dispatch simulate", options, study.seed, study.sources, study.findings
+            ),
         }
 
 
@@ -155,7 +160,7 @@ def open_study(
         if regions:
             raise InputError("--region chooses from --forecast; add that, or leave it out.")
         return Study(city, **settings)
-    demand = read_demand(forecast, as_names(regions), ReadOptions())
+    demand = read_demand(forecast, as_names(regions), ReadOptions(), "admissions")
     if not demand.is_forecast:
         raise InputError(
             f"{demand.sources[0].name} is no forecast; give the forecast.csv of epivane forecast."

@@ -76,7 +76,7 @@ class ExposureResult(ResultWithFindings):
         names = ("shifts", "workers", "warnings", "gaps")
         tables = {f"{name}.csv": to_the_second(getattr(self._seen, name)) for name in names}
         return spreadsheets(tables) | {
-            "run.json": run_json(self._options, None, self._sources, self._findings)
+            "run.json": run_json("exposure", self._options, None, self._sources, self._findings)
         }
 
 

@@ -85,6 +85,7 @@ class ForecastResult(ResultWithFindings):
             "forecast.csv": counts_csv(self.to_polars(), "value"),
             "slopes.csv": csv_bytes(self.slopes(), for_spreadsheet=True),
             "run.json": run_json(
+                "forecast",
                 self._options,
                 forecast.seed,
                 forecast.sources,

@@ -51,7 +51,7 @@ class HeartResult(ResultWithFindings):
         return heart_page(self._records, self._sources, self._findings)
 
     def _files(self) -> dict[str, bytes]:
-        record = run_json(self._options, None, self._sources, self._findings)
+        record = run_json("hrv", self._options, None, self._sources, self._findings)
         return spreadsheets({"hrv.csv": self.to_polars()}) | {"run.json": record}
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from epivane.api.forecast import forecast
-from epivane.api.result import Result
+from epivane.api.result import Result, as_pandas
 from epivane.errors import InputError
 from epivane.forecasting.hubverse import Choices, Hub, Submission, build_submission, parse_hub
 from epivane.forecasting.hubverse.example import example_tasks
@@ -37,6 +37,10 @@ class HubSubmission:
     def to_polars(self) -> pl.DataFrame:
         """The rows of all rounds, in the hub's columns."""
         return pl.concat([file.rows for file in self._submission.files], how="diagonal")
+
+    def to_pandas(self) -> Any:
+        """The same, for those who have pandas installed."""
+        return as_pandas(self.to_polars())
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write into `folder`/model-output/TEAM-MODEL, and return that path."""

@@ -51,7 +51,7 @@ class IndexResult(ResultWithFindings):
         return self._telling.page(self._sources, self._findings)
 
     def _files(self) -> dict[str, bytes]:
-        record = run_json(self._options, None, self._sources, self._findings)
+        record = run_json("index", self._options, None, self._sources, self._findings)
         return spreadsheets(self._frames) | {"run.json": record} | self._examples
 
 

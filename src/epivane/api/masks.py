@@ -55,7 +55,9 @@ class MasksResult(ResultWithFindings):
         return {
             **spreadsheets({"faces.csv": self.to_polars(), "shares.csv": self.shares()}),
             **{preview_name(at): one.preview for at, one in enumerate(census.files) if one.preview},
-            "run.json": run_json(self._options, census.seed, census.sources, census.findings),
+            "run.json": run_json(
+                "masks", self._options, census.seed, census.sources, census.findings
+            ),
         }
 
 

@@ -19,6 +19,7 @@ from epivane.origin.network import Network
 from epivane.origin.reading import node_names, read_network, read_observations, require_population
 from epivane.origin.search import DISTANCE, LEAST_ERROR, LIKELIHOOD, Origin, check_method, search
 from epivane.report.origin import origin_headlines, origin_page
+from epivane.surveillance.findings import Finding, Kind
 from epivane.surveillance.reading import ReadOptions
 from epivane.surveillance.reading.reader import open_tables
 from epivane.tables import Table, TableSource
@@ -62,7 +63,12 @@ class OriginResult(ResultWithFindings):
             tables["sensitivity.csv"] = trials_frame(origin, fit)
             options = options | asdict(fit.assumed)
         record = run_json(
-            options, origin.seed, origin.sources, origin.findings, estimates=self.estimates
+            "origin",
+            options,
+            origin.seed,
+            origin.sources,
+            origin.findings,
+            estimates=self.estimates,
         )
         files = spreadsheets(tables)
         return files | {"run.json": record}
@@ -143,7 +149,10 @@ def trace(
     if files.nodes is not None or observations:
         raise InputError("--example brings its own nodes and observations; leave those out.")
     nodes, totals = (parse_table(data, name) for name, data in example_files().items())
-    return replace(files, nodes=nodes).traced([totals], method, assumed, seed)
+    found = replace(files, nodes=nodes).traced([totals], method, assumed, seed)
+    seen = "These are real COVID-19 totals of nine Russian cities, from Osipov et al. (2021)."
+    said = Finding(Kind.ASSUMED, seen, "Two dates so late in an outbreak cannot show its source.")
+    return replace(found, network=replace(found.network, findings=(said, *found.network.findings)))
 
 
 def find_origin(

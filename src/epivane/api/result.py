@@ -4,6 +4,7 @@ import html
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
@@ -31,10 +32,7 @@ class Tabular(ABC):
 
     def to_pandas(self) -> Any:
         """The main table, for those who have pandas installed."""
-        import pandas as pd
-
-        frame = self.to_polars()
-        return pd.DataFrame({column.name: column.to_numpy() for column in frame})
+        return as_pandas(self.to_polars())
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the result's files into `folder`. An interruption leaves earlier files whole."""
@@ -69,6 +67,12 @@ class ResultWithFindings(Result):
         return tuple(map(str, self._findings))
 
 
+def as_pandas(frame: pl.DataFrame) -> Any:
+    import pandas as pd
+
+    return pd.DataFrame({column.name: column.to_numpy() for column in frame})
+
+
 def save_result(
     result: Result, folder: Path, report: bool, more: Mapping[str, bytes] | None = None
 ) -> list[str]:
@@ -93,7 +97,15 @@ def counts_csv(frame: pl.DataFrame, *columns: str, for_spreadsheet: bool = False
     return csv_bytes(frame, for_spreadsheet=for_spreadsheet)
 
 
+def recorded(folder: Path, key: str) -> str | None:
+    """A text in the folder's run.json, if it has one."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return str(json.loads((folder / "run.json").read_bytes())[key])
+    return None
+
+
 def run_json(
+    command: str,
     options: dict[str, Any],
     seed: int | None,
     sources: Iterable[Source],
@@ -104,6 +116,7 @@ def run_json(
     record = {
         "format": RUN_FORMAT,
         "version": version("epivane"),
+        "command": command,
         "options": options,
         "seed": seed,
         "inputs": [

@@ -87,6 +87,7 @@ def score_against(tables: list[Table], panel: Panel, options: dict[str, Any]) ->
         day_first=options["day_first"],
     )
     record = run_json(
+        "score",
         options | {"baseline": evaluation.baseline, "period": evaluation.truth.period},
         None,
         (*(Source(table.name, table.sha256) for table in tables), *panel.sources),

@@ -51,7 +51,9 @@ class SimulationResult(ResultWithFindings):
         return {
             "simulation.csv": csv_bytes(self.to_polars(), for_spreadsheet=True),
             "course.csv": csv_bytes(self.course(), for_spreadsheet=True),
-            "run.json": run_json(self._options, spread.plan.seed, spread.sources, spread.findings),
+            "run.json": run_json(
+                "simulate", self._options, spread.plan.seed, spread.sources, spread.findings
+            ),
         }
 
 

@@ -49,6 +49,7 @@ class SituationResult(ResultWithFindings):
             "situation.csv": csv_bytes(self.to_polars(), for_spreadsheet=True),
             "series.csv": csv_bytes(self.series(), for_spreadsheet=True),
             "run.json": run_json(
+                "situation",
                 self._options,
                 situation.seed,
                 panel.sources,

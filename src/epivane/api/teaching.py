@@ -36,7 +36,9 @@ def teach_and_save(
         sources = [taught.found.source(example)]
     model, name = taught.model, f"{medium}.model"
     held_out = {"classes": model.classes, "true_by_given": model.confusion.tolist()}
-    record = run_json({"not_mask": not_masks}, seed, sources, taught.findings, held_out=held_out)
+    record = run_json(
+        "train", {"not_mask": not_masks}, seed, sources, taught.findings, held_out=held_out
+    )
     files = {name: model.to_bytes(), f"{medium}.json": record}
     lessons = {f"{medium}/{own}": content for own, content in (lessons or {}).items()}
     write_files(out, files | in_example_folder(lessons))

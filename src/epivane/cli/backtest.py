@@ -74,7 +74,7 @@ def backtest(
 
     Example:
         epivane demo
-        epivane backtest epivane-demo/simulated_cases.csv --model growth --out results
+        epivane backtest epivane-demo/simulated_cases.csv --model growth --out check
     """
     refuse_to_overwrite([*files, reading.locations, *prophet.files], out)
     with progress_bar() as progress:

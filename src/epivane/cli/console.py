@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from typer import Context
+
 from epivane.errors import InputError
 from epivane.wording import counted, listed
 
@@ -51,6 +53,18 @@ def refuse_to_overwrite(sources: Iterable[str | None], out: Path) -> None:
             raise InputError(
                 f"{source} is an input, and a result has that name; give another --out."
             )
+
+
+def warn_if_taken(context: Context, out: Path | None) -> Path | None:
+    """Before any work, so that there is time to stop it."""
+    if out and (out / "run.json").is_file():
+        from epivane.api.result import recorded
+
+        ours = context.command_path.removeprefix("epivane ").replace("demo", "forecast")
+        theirs = recorded(out, "command")
+        if theirs and theirs.split()[0] != ours.split()[0] and not ours.startswith("train"):
+            warn(f"{out} has the results of epivane {theirs}; those of the same name are replaced.")
+    return out
 
 
 def say_written(files: list[str], out: Path, report: bool) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Context, Option
 
-from epivane.cli.console import finish, progress_bar, refuse_to_overwrite
+from epivane.cli.console import finish, progress_bar, refuse_to_overwrite, warn_if_taken
 from epivane.cli.help import App
 from epivane.cli.options import (
     Computing,
@@ -64,7 +64,12 @@ def dispatch(
     travel_times: Annotated[
         _File, described("FILE", "from, to, minutes. [default: from the coordinates]")
     ] = None,
-    out: Annotated[Path | None, described("DIR", "The folder for the results. [required]")] = None,
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR", help="The folder for the results. [required]", callback=warn_if_taken
+        ),
+    ] = None,
     time_limit: Annotated[float, described("SECONDS", "Then the best plan so far is given.")] = 60,
     no_report: NoReport = False,
 ) -> None:

@@ -47,7 +47,7 @@ def explore(
 
     Example:
         epivane demo
-        epivane explore epivane-demo/simulated_cases.csv --out results
+        epivane explore epivane-demo/simulated_cases.csv --out explored
     """
     sources = tuple(covariates or ())
     refuse_to_overwrite([*files, reading.locations, *sources], out)

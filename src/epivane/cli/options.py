@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
+from epivane.cli.console import warn_if_taken
 from epivane.errors import InputError
 from epivane.models.prophet.tuning import DEFAULT_FOLDS, Tuning
 
@@ -29,7 +30,9 @@ Files = Annotated[
         "Later ones continue the first, or add other measures.",
     ),
 ]
-Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
+Out = Annotated[
+    Path, Option(metavar="DIR", help="The folder for the results.", callback=warn_if_taken)
+]
 Example = Annotated[
     bool, Option("--example", help="Run on example files, and write them in DIR/example.")
 ]

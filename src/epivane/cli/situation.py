@@ -57,7 +57,7 @@ def situation(
 
     Example:
         epivane demo
-        epivane situation epivane-demo/simulated_cases.csv --out results
+        epivane situation epivane-demo/simulated_cases.csv --out today
     """
     refuse_to_overwrite([*files, reading.locations], out)
     with progress_bar() as progress:

@@ -57,7 +57,7 @@ def coughs_page(tally: Tally) -> str:
 
 
 def _interval(row: dict[str, Any]) -> str:
-    return " to ".join(formats.rate(row[f"{_RATE}_{end}"]) for end in ("lower", "upper"))
+    return " to ".join(formats.rate(row[f"{_RATE}_{end}_95"]) for end in ("lower", "upper"))
 
 
 def _sentences(tally: Tally) -> list[str]:
@@ -90,7 +90,7 @@ def _over_time(tally: Tally, number: int, location: str) -> Plot | None:
     steps = np.array([(moment - zero) // step for moment in rows[period]])
     # A time with no recording is a gap in the line, not a zero.
     figures = np.full((3, steps[-1] + 1), np.nan)
-    figures[:, steps] = rows.select(_RATE, f"{_RATE}_lower", f"{_RATE}_upper").to_numpy().T
+    figures[:, steps] = rows.select(_RATE, f"{_RATE}_lower_95", f"{_RATE}_upper_95").to_numpy().T
     x = np.arange(figures.shape[1]) * (60 if period == "hour" else 1)
     marks = [
         mark("95% interval", "band", "accent-pale", x, *figures[1:], most_points=len(x)),

@@ -19,8 +19,8 @@ def write_files(folder: Path, contents: Mapping[str, bytes], flag: str = "--out"
     """Write every file under a temporary name, and rename them only when all are complete."""
     temporary: dict[Path, Path] = {}
     try:
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file, not a folder; give another {flag}.")
+        if file := next(filter(Path.is_file, (folder, *folder.parents)), None):
+            raise InputError(f"{file} is a file, not a folder; give another {flag}.")
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in contents.items():
             target = folder / name

@@ -28,6 +28,7 @@ from epivane.report.frame import Section, plain_lines, render
 from epivane.report.regions import Sentence
 from epivane.surveillance.calendar import DAYS_PER_WEEK, to_date
 from epivane.surveillance.findings import Kind
+from epivane.surveillance.reading.place_names import UNNAMED_REGION
 from epivane.wording import opening
 
 # Weekly counts that a region may need before its growth is ranked: 3 to 9 is not a surge.
@@ -96,6 +97,8 @@ def _summarise(forecast: Forecast, views: Sequence[RegionView]) -> _Summary:
 
 def _verdict(view: RegionView, forecast: Forecast, *, alone: bool) -> Sentence:
     verdict = _VERDICTS[view.trend].format(forecast.measure)
+    if alone and view.region.location != UNNAMED_REGION and not view.region.is_total:
+        return Sentence(f"{opening(verdict)} in ", view.mention, ".")
     return Sentence(f"{opening(verdict)}." if alone else f"Overall, {verdict}.")
 
 

@@ -35,7 +35,8 @@ def _answers(situation: Situation) -> list[Sentence]:
     parts = [region for region in situation.regions if not situation.is_total[region.row]]
     if len(parts) > 1:
         return list(_of_all(situation, parts))
-    teller = Teller(situation, (parts or situation.regions)[0], names_of(situation))
+    region, names = (parts or situation.regions)[0], names_of(situation)
+    teller = Teller(situation, region, names)
     told = (
         teller.growth,
         teller.rt,
@@ -44,7 +45,9 @@ def _answers(situation: Situation) -> list[Sentence]:
         teller.active,
         teller.manageability,
     )
-    return list(map(Sentence, dict.fromkeys(sentence() for sentence in told)))
+    lead, *rest = dict.fromkeys(sentence() for sentence in told)
+    where = (names[region.row], ": ") if len(names) > 1 else ()
+    return [Sentence(*where, lead), *map(Sentence, rest)]
 
 
 def _of_all(situation: Situation, regions: list[RegionSituation]) -> Iterator[Sentence]:

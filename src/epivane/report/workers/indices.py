@@ -109,7 +109,7 @@ def tell_health(health: Health) -> Telling:
 
 def _course(rows: pl.DataFrame, number: int) -> Plot:
     days = (rows["date"] - rows["date"][0]).dt.total_days().to_numpy()
-    index, *bounds = rows["index", "index_lower", "index_upper"].to_numpy().T
+    index, *bounds = rows["index", "index_lower_95", "index_upper_95"].to_numpy().T
     marks = [
         mark("95% interval", "band", "accent-pale", days, *bounds),
         mark("Index", "line", "accent", days, index),
@@ -169,8 +169,8 @@ def tell_ages(frames: Mapping[str, pl.DataFrame]) -> Telling:
         .sort("years_older", descending=True, maintain_order=True)
     )
     people = counted(len(ages), "person", "people")
-    older = len(ages.filter(pl.col("biological_age_lower") > pl.col("age")))
-    younger = len(ages.filter(pl.col("biological_age_upper") < pl.col("age")))
+    older = len(ages.filter(pl.col("biological_age_lower_95") > pl.col("age")))
+    younger = len(ages.filter(pl.col("biological_age_upper_95") < pl.col("age")))
     gap = _signed(float(ages["years_older"].to_numpy().mean()) if len(ages) else math.nan)
     sentences = [
         f"Biological age is clearly above calendar age for {older:,} of {people}, "

@@ -73,6 +73,6 @@ def shares_frame(census: Census) -> pl.DataFrame:
         for start, share in census.by_period.items()
     ]
     columns: dict[str, Any] = {"by": str, "name": str} | dict.fromkeys(("faces", *LABELS), int)
-    columns |= dict.fromkeys(("share", "share_lower", "share_upper"), float)
+    columns |= dict.fromkeys(("share", "share_lower_95", "share_upper_95"), float)
     frame = pl.DataFrame(rows, columns, orient="row")
     return frame.with_columns(pl.selectors.float().round(4).fill_nan(None))

@@ -81,8 +81,8 @@ class Tally:
         lower, upper = _count_interval(coughs, squares)
         return rows.drop("squares").with_columns(
             coughs_per_hour=coughs / recorded,
-            coughs_per_hour_lower=lower / recorded,
-            coughs_per_hour_upper=upper / recorded,
+            coughs_per_hour_lower_95=lower / recorded,
+            coughs_per_hour_upper_95=upper / recorded,
         )
 
     def daily(self) -> pl.DataFrame:

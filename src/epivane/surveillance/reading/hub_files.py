@@ -1,4 +1,4 @@
-"""A forecast hub's files that look like counts and are not."""
+"""Forecasts, and a hub's other files, that look like counts and are not."""
 
 from epivane.errors import InputError
 from epivane.surveillance.reading.options import ReadOptions
@@ -14,6 +14,8 @@ def refuse_hub_output(table: Table, options: ReadOptions) -> None:
             f"{table.name} is a hub's oracle output, which is laid out for scoring; "
             "give the hub's target-data/time-series file instead."
         )
+    if table.find("quantile") and table.find("horizon"):
+        raise InputError(f"{table.name} holds forecasts, not counts; give the file of counts.")
     if table.find("output_type") and table.find("output_type_id"):
         raise InputError(
             f"{table.name} holds a hub's forecasts, not counts; "

@@ -9,7 +9,7 @@ import polars as pl
 
 from epivane.arrays import Floats
 from epivane.errors import InputError, check_range
-from epivane.estimate import SCORE_95, UNKNOWN, Estimate, wilson
+from epivane.estimate import COLUMNS_95, SCORE_95, UNKNOWN, Estimate, wilson
 from epivane.surveillance.reading.listing import Listing
 from epivane.surveillance.reading.vocabulary import NO, YES, Terms
 from epivane.tables.numbers import MISSING, looks_numeric
@@ -90,7 +90,7 @@ class Accuracy:
         ]
         total = self.counts.sum()
         rows += [(None, name, *wilson(own, total), int(own)) for name, own in self.verdicts.items()]
-        columns = {"positive_from": str, "figure": str} | dict.fromkeys(Estimate._fields, float)
+        columns = {"positive_from": str, "figure": str} | dict.fromkeys(COLUMNS_95, float)
         pairs = [
             (self.states[true], self.states[said], int(own))
             for (true, said), own in np.ndenumerate(self.counts)

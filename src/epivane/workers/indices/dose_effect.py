@@ -11,7 +11,7 @@ from scipy.special import expit, logit, rel_entr
 
 from epivane.arrays import Floats
 from epivane.errors import InputError
-from epivane.estimate import SCORE_95, Estimate
+from epivane.estimate import COLUMNS_95, SCORE_95, Estimate
 from epivane.surveillance.reading.listing import Listing
 from epivane.tables.numbers import looks_numeric
 from epivane.tables.table import quoted
@@ -64,11 +64,11 @@ class Curve:
         curve = {
             "dose": doses,
             "effect": effects,
-            "effect_lower": bounds[0],
-            "effect_upper": bounds[1],
+            "effect_lower_95": bounds[0],
+            "effect_upper_95": bounds[1],
         }
         return {
-            "dose_effect.csv": pl.DataFrame(rows, ["figure", *Estimate._fields], orient="row"),
+            "dose_effect.csv": pl.DataFrame(rows, ["figure", *COLUMNS_95], orient="row"),
             "curve.csv": pl.DataFrame(curve),
         }
 

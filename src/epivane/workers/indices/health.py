@@ -81,8 +81,8 @@ class Health:
         names = np.array(norms.names)
         rows = self.people.with_columns(
             index=index,
-            index_lower=index - margin,
-            index_upper=index + margin,
+            index_lower_95=index - margin,
+            index_upper_95=index + margin,
             personal_index=norms.index(own),
             unusual=pl.Series(
                 ["; ".join(names[far]) or None for far in np.abs(own) > UNUSUAL], dtype=pl.String
@@ -94,8 +94,8 @@ class Health:
             value=self.values.ravel(),
             z=scores.ravel(),
             personal_norm=expected.ravel(),
-            personal_norm_lower=(expected - SCORE_95 * sds).ravel(),
-            personal_norm_upper=(expected + SCORE_95 * sds).ravel(),
+            personal_norm_lower_95=(expected - SCORE_95 * sds).ravel(),
+            personal_norm_upper_95=(expected + SCORE_95 * sds).ravel(),
             personal_z=own.ravel(),
         )
         return {"index.csv": rows, "readings.csv": measures}
