@@ -96,6 +96,8 @@ def test_the_demo_says_that_it_is_simulated(run, tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == FILES | {"simulated_cases.csv"}
     assert out.startswith("Simulated")
     assert "Simulated" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    again = "forecast", tmp_path / "simulated_cases.csv", "--model=baseline", "--no-report"
+    assert run(*again, "--out", tmp_path)[1].startswith("Simulated data")
 
 
 def test_help_loads_no_heavy_library():

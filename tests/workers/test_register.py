@@ -57,6 +57,24 @@ def test_overlapping_parts_in_any_order_give_what_one_load_does(register, seed):
     assert parts.warnings()["warning"].sort().equals(whole.warnings()["warning"].sort())
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_replaced_doses_are_the_sum_over_every_second_of_the_way(register, seed):
+    random = np.random.default_rng(seed)
+    seconds = random.choice([7, 45, 290, 1000], 150, p=[0.5, 0.3, 0.17, 0.03]).cumsum()
+    x = 5 + random.normal(0, 0.3, len(seconds)).cumsum()
+    times = [MORNING + timedelta(seconds=int(own)) for own in seconds]
+    walk = pl.DataFrame({"time": times, "tag": "A", "x": x, "y": 2.0})
+    for part in random.permutation(3):
+        epivane.track_exposure(walk[50 * part : 50 * part + 50], TUBE, register=register)
+    source = table("source hazard x y level", ("Tube", "radiation", 0, 0, 100))
+    epivane.track_exposure(walk, source, register=register, replace=True)
+    each = np.arange(seconds[0], seconds[-1]) + 0.5
+    each = each[np.diff(seconds)[seconds.searchsorted(each) - 1] <= 300]
+    summed = np.sum(100 / (np.interp(each, seconds, x) ** 2 + 4)) / 3600
+    assert held(register)["dose_tracked"].item() == pytest.approx(summed, rel=1e-3)
+    assert held(register)["hours_tracked"].item() == pytest.approx(len(each) / 3600, rel=1e-5)
+
+
 def test_corrected_levels_count_only_with_replace(register):
     epivane.track_exposure(track(4), noise(85), register=register)
     again = epivane.track_exposure(track(4), noise(88), register=register)

@@ -7,7 +7,6 @@ from epivane.cli.forecast import forecast_into
 from epivane.cli.options import Computing, Out
 
 _SEED = 0
-_COUNTS_FILE = "simulated_cases.csv"
 
 
 def demo(out: Out = Path("epivane-demo")) -> None:
@@ -19,10 +18,11 @@ def demo(out: Out = Path("epivane-demo")) -> None:
     from epivane.forecasting.frames import counts_frame
     from epivane.forecasting.request import Request
     from epivane.simulation.demo import demo_panel
+    from epivane.surveillance.panel import SIMULATED_FILE
     from epivane.tables.writing import write_files
 
     panel = demo_panel(_SEED)
     counts = counts_frame(panel.locations, panel.dates, panel.counts).rename({"value": "cases"})
-    write_files(out, {_COUNTS_FILE: counts_csv(counts, "cases")})
+    write_files(out, {SIMULATED_FILE: counts_csv(counts, "cases")})
     forecast_into(out, lambda: panel, Request(seed=_SEED), {}, Computing(), report=True)
-    say(f"The simulated counts, to try the other commands on, are in {out / _COUNTS_FILE}")
+    say(f"The simulated counts, to try the other commands on, are in {out / SIMULATED_FILE}")

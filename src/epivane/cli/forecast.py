@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from epivane.cli.console import progress_bar, refuse_to_overwrite, say, say_written, warn, warn_of
+from epivane.cli.forecast_options import Forecasting, Prophet
 from epivane.cli.options import (
     Computing,
     Files,
-    Forecasting,
     NoReport,
     Out,
-    Prophet,
     Reading,
     with_option_groups,
 )

@@ -20,6 +20,9 @@ _OPENING_MULTIPLE = 3
 _OPENING_PERIODS = 7
 _SMALL_OPENING = 10
 
+SIMULATED_FILE = "simulated_cases.csv"
+"""The demo's counts, which stay labelled as simulated when they are read again."""
+
 
 @dataclass(frozen=True)
 class Source:

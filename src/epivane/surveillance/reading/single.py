@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from epivane.errors import InputError
-from epivane.surveillance.panel import Measure, Panel, Source
+from epivane.surveillance.panel import SIMULATED_FILE, Measure, Panel, Source
 from epivane.surveillance.reading.cadence import find_cadence
 from epivane.surveillance.reading.combining import beside
 from epivane.surveillance.reading.counts import read_cells, read_measure
@@ -50,7 +50,7 @@ def read_single(table: Table, options: ReadOptions, target_name: str | None = No
     return replace(
         panel,
         siblings=tuple(sibling for sibling in siblings if np.isfinite(sibling.reported).any()),
-        sources=(Source(table.name, table.sha256, notes.lines()),),
+        sources=(Source(table.name, table.sha256, notes.lines(), table.name == SIMULATED_FILE),),
         findings=tuple(notes.findings),
     )
 
