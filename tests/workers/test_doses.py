@@ -62,6 +62,7 @@ def test_measured_levels_are_interpolated():
     field = table("source x y level", *(("Saw", x, y, x + 2 * y) for x in (0, 9) for y in (0, 9)))
     assert dose(track(2, x=3, y=4), source, field=field) == 2 * 11
     assert dose(track(2, x=20, y=20), source, field=field) == 2 * 27
+    assert dose(track(2, x=3, y=4), source, field=field.filter(y=0)) == 2 * 3
 
 
 def test_modes_follow_the_schedule_over_midnight_with_a_dated_exception():
@@ -111,6 +112,46 @@ def test_an_end_date_is_included_and_a_date_column_dates_a_schedule():
         ("Fan", "2024-03-05", "09:00", "12:00"),
     )
     assert dose(track(4), noise(88), schedule=rota) == 0.25
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "doses"),
+    [
+        ("start end", ("2024-03-05", None), [1, 0.5]),
+        ("start end", (None, "2024-03-04"), [0.5, 1]),
+        ("date", ("2024-03-05",), [1, 0.5]),
+    ],
+)
+def test_protection_may_be_from_until_or_on_a_day(header, cells, doses):
+    worn = table(f"tag hazard attenuation_db {header}", ("A", "noise", 3, *cells))
+    days = [track(4), track(4, start=MORNING + 24 * HOUR)]
+    assert (
+        epivane.track_exposure(days, noise(88), protection=worn).to_polars()["dose"].to_list()
+        == doses
+    )
+
+
+def test_a_source_that_is_only_ever_switched_off_is_otherwise_on():
+    lunch = table("source mode start end", ("Fan", "off", "12:00", "13:00"))
+    assert dose(track(8), noise(88), schedule=lunch) == 1.75
+
+
+def test_a_source_that_stands_outside_its_zone_is_noticed():
+    zones = pl.concat([ROOM, ROOM.with_columns(zone=pl.lit("Booth"), xmax=pl.col("xmax") - 8)])
+    source = table("source hazard zone x y level", ("Saw", "noise", "Room", 1, 1, 95))
+    assert "stands in 'Booth'" in epivane.track_exposure(track(1), source, zones=zones).findings[0]
+
+
+def test_a_limit_that_is_a_concentration_is_a_shifts_average():
+    dust = table("source hazard level falloff", ("Mill", "dust", 3, 0))
+    row = shift(track(8), dust, limits=table("hazard limit unit", ("dust", 5, "mg/m³")))
+    assert (row["share_of_limit"], row["unit"]) == (0.6, "mg/m³ × h")
+
+
+def test_the_order_of_rows_tells_the_hour_that_comes_twice():
+    before, after = (track(2 - own / 60, start=datetime(2024, 10, 27, 3 - own)) for own in (1, 0))
+    row = shift(pl.concat([before, after]), noise(88), time_zone="Europe/Kyiv")
+    assert (row["hours_tracked"], row["hours_gap"]) == (4, 0)
 
 
 def test_a_limit_for_air_may_be_in_percent():

@@ -90,6 +90,9 @@ FORMS = {
     + "".join(
         f"{datetime(2024, 1, 1, 23, 58) + timedelta(milliseconds=ms):%T.%f}\n" for ms in TIMES
     ),
+    "a clock, a comma and intervals": lines(
+        zip(TIMES, INTERVALS, strict=False), "{0[0]:.0f},{0[1]:.0f}"
+    ),
     "Polar": "[Params]\nInterval=238\n\n[HRData]\n" + lines(INTERVALS),
 }
 
@@ -152,6 +155,7 @@ def test_beats_are_counted_always_and_corrected_on_request(tmp_path, run):
         (lines([*TIMES[:50], TIMES[48], *TIMES[50:]]), "line 51.*no later"),
         ("[Params]\nInterval=5\n[HRData]\n" + lines([70] * 50), "R-R mode"),
         ("time,hr\n" + lines(range(50), "{},57"), "no RR intervals"),
+        ("".join(f"{at},{70 + at % 7}\n" for at in range(99)), "heart rates will not do"),
         ("person,rr\n" + "a,800\nb,900\n" * 20, "several people"),
     ],
     ids=lambda own: own[-16:].strip(),

@@ -84,6 +84,14 @@ def test_corrected_levels_count_only_with_replace(register):
     assert held(register)["dose"].item() == 1
 
 
+def test_hours_that_replace_does_not_cover_are_kept_and_named(register):
+    epivane.track_exposure(whole := track(4), noise(88), register=register)
+    holed = pl.concat([whole[:61], whole[120:]])
+    result = epivane.track_exposure(holed, noise(85), register=register, replace=True)
+    assert result.to_polars()["dose"].item() == 1 / 4 + 3 / 8
+    assert "leave out 1 h" in result.findings[0]
+
+
 def test_a_new_limit_judges_old_shifts_and_is_kept(register):
     epivane.track_exposure(track(4), noise(85), register=register)
     stricter = epivane.track_exposure(
@@ -143,7 +151,7 @@ def test_one_stray_clock_in_a_stream_raises_no_alarm():
         }
         return [notice.tag for notice in listener.lost(batch)]
 
-    assert hear(A=0, B=0) == hear(C=1e8) == hear(A=200) == []
+    assert hear(A=0, B=0) == hear(C=1e8) == hear(A=1e8) == hear(A=100) == hear(A=200) == []
     assert (hear(A=400), hear(A=600)) == (["B"], [])
 
 

@@ -1,6 +1,7 @@
 """Read times of day with their dates, as seconds from 1970."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
@@ -33,6 +34,8 @@ class Times:
     """NaN where the cell is empty. Under `DAY` where it has a time but no date."""
     offsets: frozenset[float] = frozenset()
     """From UTC, in seconds, that the cells state."""
+    repeats: Floats | None = None
+    """With a zone: how many seconds later the clocks show that time again, or else 0."""
 
 
 def find_zone(name: str | None) -> ZoneInfo | None:
@@ -71,11 +74,15 @@ def read_times(
             )
     # A spreadsheet dates a bare time of day in 1899.
     clock = np.where(clock < -70 * 365 * DAY, clock % DAY, clock)
+    repeats = None
     if zone:
-        in_utc = np.where(np.isnan(offsets), _in_utc(clock, zone), clock - offsets)
+        first, second = (_in_utc(clock, zone, which) for which in ("earliest", "latest"))
+        repeats = np.nan_to_num(second - first) * np.isnan(offsets)
+        repeats = repeats if codes is None else repeats.take(codes)
+        in_utc = np.where(np.isnan(offsets), first, clock - offsets)
         clock = np.where((clock >= 0) & (clock <= DAY), clock, in_utc)
     stated = frozenset(np.unique(offsets[~np.isnan(offsets)]).tolist())
-    return Times(clock if codes is None else clock.take(codes), stated)
+    return Times(clock if codes is None else clock.take(codes), stated, repeats)
 
 
 def with_dates(table: Table, column: str, dates: str) -> Table:
@@ -96,15 +103,13 @@ def _seconds(moments: pl.Series) -> Floats:
     return (moments.dt.epoch("ms") / 1000).to_numpy(writable=True)
 
 
-def _in_utc(clock: Floats, zone: ZoneInfo) -> Floats:
-    """An hour that comes twice is its first. One that is skipped has the hour before's offset."""
+def _in_utc(clock: Floats, zone: ZoneInfo, which: Literal["earliest", "latest"]) -> Floats:
+    """`which` is for an hour that comes twice. A skipped one has the hour before's offset."""
 
     def placed(clock: Floats) -> Floats:
         moments = pl.Series((clock * 1000).round(), nan_to_null=True).cast(pl.Int64)
         local = moments.cast(pl.Datetime("ms")).dt
-        return _seconds(
-            local.replace_time_zone(zone.key, ambiguous="earliest", non_existent="null")
-        )
+        return _seconds(local.replace_time_zone(zone.key, ambiguous=which, non_existent="null"))
 
     seconds = placed(clock)
     skipped = np.isnan(seconds) & ~np.isnan(clock)

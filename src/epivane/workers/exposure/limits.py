@@ -14,12 +14,14 @@ from epivane.workers.exposure.hazards import (
     AIR,
     FULL_DOSE_DB,
     NOISE,
+    SHIFT_HOURS,
     Hazard,
     default_hazard,
     noise_factor,
     quanta_for,
 )
 
+_CONCENTRATION = re.compile(r"(?i)(/(m|cm)\^?3|/(m?l|cc)|pp[mb])$")
 _PLAUSIBLE_DB = (40, 140)
 _WHOLE_RISK = {"": 1, "risk": 1, "probability": 1, "chance": 1, "%": 100, "percent": 100}
 
@@ -38,6 +40,10 @@ def read_limits(
     changed = {}
     for row, (name, unit) in enumerate(zip(names, units, strict=True)):
         before, limits = hazards[name], [float(shifts[row]), float(totals[row])]
+        if name not in (AIR, NOISE) and _CONCENTRATION.search(_plain(unit)):
+            seen = f"The limit for {quoted(name)} is in {quoted(unit)}, a concentration."
+            listing.notes.assumed(seen, f"It is taken as an average over {SHIFT_HOURS} hours.")
+            limits[0], unit = SHIFT_HOURS * limits[0], f"{unit} × h"
         if name == AIR:
             limits, unit = _in_quanta(limits, unit, listing, row), ""
         elif name == NOISE:

@@ -48,6 +48,7 @@ class Loader:
     span: tuple[float, float] = (np.inf, -np.inf)
     _outside: int = 0
     _astray: int = 0
+    _kept_seconds: float = 0
     _has_other_site: bool = False
     _tags: set[str] = field(default_factory=set)
     _conditions: Conditions | None = None
@@ -111,6 +112,9 @@ class Loader:
             self._has_other_site |= any(own.site != self.site.digest for own in doses)
             inside = [own for own in inside if hazards - own.doses.keys()]
         pairs = redo(tag, points, inside, conditions, self.max_gap) if inside else []
+        if self.replaces:
+            self._kept_seconds += sum(own.end - own.start for own in inside)
+            self._kept_seconds -= sum(old.end - old.start for old, _ in pairs)
         return {
             old.start: new._replace(doses=old.doses | new.doses)
             if self.replaces
@@ -145,6 +149,9 @@ class Loader:
                     "Their doses are from other tables of the site; --replace works them out again."
                 )
             yield Finding(Kind.LEFT_OUT, seen, done)
+        if self._kept_seconds >= 1:
+            seen = f"The tracks leave out {self._kept_seconds / 3600:.2g} h that the register has."
+            yield Finding(Kind.ASSUMED, seen, "Those hours keep their old doses.")
         if self.site.zones and self._outside > max(self.added / 2, _SAMPLED * len(self._tags)):
             done = "No zone's air or sources reach them; check that all tables use the same metres."
             yield Finding(Kind.ASSUMED, "Most points are in no zone.", done)

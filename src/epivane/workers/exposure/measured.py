@@ -1,6 +1,6 @@
 """A source's field, from levels that were measured at points."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator
@@ -32,15 +32,22 @@ def interpolated(points: Floats, peak: float, in_decibels: bool) -> Field:
     """Linear between the points, and as at the nearest one beyond them."""
     places, same = np.unique(points[:, :2], axis=0, return_inverse=True)
     levels, nearest = np.bincount(same, points[:, 2]) / np.bincount(same), KDTree(places)
+    between: Callable[[Floats], Floats]
     try:
         between = LinearNDInterpolator(places, levels)
     except QhullError:
-        between = None
+        between = _along_a_line(places, levels)
 
     def at(x: Floats, y: Floats) -> Floats:
         wanted = np.column_stack([x, y])
-        values: Floats = between(wanted) if between else np.full(len(x), np.nan)
+        values: Floats = between(wanted)
         values[np.isnan(values)] = levels[nearest.query(wanted[np.isnan(values)])[1]]
         return 10 ** (values / 10) if in_decibels else values
 
     return Field(peak, tuple(places[levels.argmax()]), measured=at)
+
+
+def _along_a_line(places: Floats, levels: Floats) -> Callable[[Floats], Floats]:
+    """As along an aisle. The places are sorted."""
+    direction = places[-1] - places[0]
+    return lambda wanted: np.interp(wanted @ direction, places @ direction, levels)

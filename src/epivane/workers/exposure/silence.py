@@ -25,11 +25,10 @@ class Listener:
             for tag, own in batch.items()
             if self._last_step(tag, own) <= self.max_gap
         ]
-        self._heard |= {
-            tag: own.seconds[-1]
-            for tag, own in batch.items()
-            if own.seconds[-1] > self._heard.get(tag, 0)
-        }
+        for tag, own in batch.items():
+            # A late row does not set a tag back, unless it was ahead of the stream.
+            before = min(self._heard.get(tag, 0), self._now)
+            self._heard[tag] = max(own.seconds[-1], before)
         if running:
             self._now, self._arrived = median_high(running), time.monotonic()
         now = self._now + time.monotonic() - self._arrived

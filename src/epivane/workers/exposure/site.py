@@ -15,7 +15,9 @@ from epivane.workers.exposure.hazards import AIR
 ANYWHERE = -1
 """As a zone or a floor of a source or a protection. As those of a point, it is in none."""
 ASTRAY_METRES = 500
-_FLOOR_WORDS = r"level|floor|storey|этаж|поверх|^[lf](?=\d)|(?<=\d)(st|nd|rd|th|f)\b"
+REAL_TIMES = (3.2e8, 4.1e9)
+"""1980 and 2100. Outside them a clock was never set."""
+_FLOOR_WORDS = r"level|floor|storey|этаж|поверх|^[lf](?=\d)|(?<=\d)(st|nd|rd|th|f|\.0+)\b"
 
 
 class Spell(NamedTuple):
@@ -100,7 +102,7 @@ class Site:
 
 
 def floor_key(name: str) -> str:
-    """The same for '1', 'Level 1', 'L1' and '1st floor'."""
+    """The same for '1', '1.0', 'Level 1', 'L1' and '1st floor'."""
     return code_key(re.sub(_FLOOR_WORDS, "", folded(name)).strip() or name)
 
 

@@ -1,7 +1,6 @@
 """Reads the tables that describe a workplace."""
 
 import hashlib
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from zoneinfo import ZoneInfo
@@ -11,7 +10,7 @@ import numpy as np
 from epivane.arrays import Floats, Ints
 from epivane.surveillance.reading.listing import Listing, Names
 from epivane.tables.table import code_key, folded, quoted
-from epivane.tables.times import DAY, read_times, with_dates
+from epivane.tables.times import DAY
 from epivane.workers.exposure.columns import (
     TAG,
     X,
@@ -39,6 +38,7 @@ from epivane.workers.exposure.site import (
     floor_key,
     zones_at,
 )
+from epivane.workers.exposure.spells import read_spells
 
 _LOUDEST_DB = 194
 LEAST_AIR_CHANGES = 0.05
@@ -95,45 +95,6 @@ class SiteReader:
         corners = [tuple(box) for box in boxes.tolist()]
         return list(map(Zone, names, corners, self._floors(listing), volumes, changes))
 
-    def _spells(self, listing: Listing, required: bool) -> list[Spell | None]:
-        find = listing.require if required else listing.find
-        first, last = find("start", "from", "begin"), find("end", "to", "stop", "until")
-        if first is None and last is None:
-            return [None] * len(listing)
-        first, last = first or listing.require("start"), last or listing.require("end")
-        table, dates = listing.table, listing.find("date", "day")
-        starts, ends = (
-            read_times(
-                with_dates(table, own, dates) if dates else table,
-                own,
-                self.day_first,
-                self.time_zone,
-            ).seconds
-            for own in (first, last)
-        )
-        # An end that is only a date includes that day. With a date column, it may be overnight.
-        is_bare = np.array(
-            [
-                ":" not in own and not re.fullmatch(r"[\d]+([.,]\d+)?", own)
-                for own in listing.texts(last)
-            ]
-        )
-        ends = ends + DAY * ((ends > DAY) & (ends <= starts if dates else is_bare))
-        listing.refuse(np.isnan(starts) & (required | ~np.isnan(ends)), first, "needs a time")
-        listing.refuse(np.isnan(ends) & ~np.isnan(starts), last, "needs a time")
-        listing.refuse(
-            (starts <= DAY) != (ends <= DAY),
-            last,
-            "differs in kind from its start; date both or neither",
-        )
-        listing.refuse(
-            (starts > DAY) & (ends <= starts), last, "is not after its start; correct it"
-        )
-        return [
-            None if np.isnan(start) else Spell(start, end)
-            for start, end in zip(starts.tolist(), ends.tolist(), strict=True)
-        ]
-
     def _emitters(
         self, listing: Listing, measured: Listing | None, schedule: Listing | None
     ) -> list[Emitter]:
@@ -159,7 +120,8 @@ class SiteReader:
                     row,
                     f"the rows of {quoted(name)} differ in hazard, zone or floor; rename one",
                 )
-            if others and name not in spells:
+            is_scheduled = any(mode is not None for _, mode in spells.get(name, ()))
+            if others and not is_scheduled:
                 raise bad_row(
                     listing,
                     row,
@@ -167,11 +129,12 @@ class SiteReader:
                 )
             # Its row with no mode holds outside the schedule, unless the schedule means that row.
             rests = "" in by_mode and others
-            resting = list(by_mode).index("") if rests else None if name in spells else 0
+            resting = list(by_mode).index("") if rests else None if is_scheduled else 0
             own = [fields[row] for row in by_mode.values()]
             emitter = Emitter(
                 name, hazards[row], zones[row], floors[row], own, resting, spells.get(name, ())
             )
+            self._check_zone(emitter, listing)
             emitters.append(
                 self._in_its_room(emitter, listing, row) if emitter.hazard == AIR else emitter
             )
@@ -203,14 +166,22 @@ class SiteReader:
                 raise bad_row(listing, row, "the source needs x and y, or a falloff of 0")
         return fields
 
-    def _in_its_room(self, emitter: Emitter, listing: Listing, row: int) -> Emitter:
+    def _zone_of(self, emitter: Emitter) -> int:
         x, y = np.array([emitter.fields[0].spot]).T
         floor = 0 if emitter.floor == ANYWHERE and len(self.floors) == 1 else emitter.floor
-        number = (
-            zones_at(self.zones, x, y, np.array([floor]))[0]
-            if emitter.zone == ANYWHERE
-            else emitter.zone
-        )
+        return int(zones_at(self.zones, x, y, np.array([floor]))[0])
+
+    def _check_zone(self, emitter: Emitter, listing: Listing) -> None:
+        if emitter.zone != ANYWHERE and (at := self._zone_of(emitter)) not in (
+            ANYWHERE,
+            emitter.zone,
+        ):
+            stated, actual = (quoted(self.zones[own].name) for own in (emitter.zone, at))
+            seen = f"{quoted(emitter.name)} has the zone {stated}, but stands in {actual}."
+            listing.notes.assumed(seen, f"It reaches nobody in {actual}; check its zone.")
+
+    def _in_its_room(self, emitter: Emitter, listing: Listing, row: int) -> Emitter:
+        number = self._zone_of(emitter) if emitter.zone == ANYWHERE else emitter.zone
         if number == ANYWHERE:
             raise bad_row(
                 listing, row, f"{quoted(emitter.name)} is in no zone; give its room in --zones"
@@ -229,7 +200,9 @@ class SiteReader:
     ) -> dict[str, list[tuple[Spell, int | None]]]:
         spells: dict[str, list[tuple[Spell, int | None]]] = {}
         for (name, mode), spell in zip(
-            source_modes(listing, rows, ("off",)), self._spells(listing, True), strict=True
+            source_modes(listing, rows, ("off",)),
+            read_spells(listing, True, self.day_first, self.time_zone),
+            strict=True,
         ):
             assert spell is not None
             position = list(rows[name]).index(mode) if mode in rows[name] else None
@@ -269,6 +242,6 @@ class SiteReader:
                 kinds,
                 np.nanmax(passes, axis=1),
                 self._in_zones(listing),
-                self._spells(listing, False),
+                read_spells(listing, False, self.day_first, self.time_zone),
             )
         )

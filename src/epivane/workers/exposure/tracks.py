@@ -5,22 +5,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from epivane.arrays import Floats, Ints
+from epivane.arrays import Ints
 from epivane.errors import InputError
 from epivane.surveillance.findings import Finding, Kind
 from epivane.surveillance.panel import Source
 from epivane.surveillance.reading.listing import Listing
 from epivane.tables import Table
 from epivane.tables.table import code_key, quoted
-from epivane.tables.times import DAY, read_times, with_dates
+from epivane.tables.times import DAY, Times, read_times, with_dates
 from epivane.wording import counted, listed
 from epivane.workers.exposure.columns import TAG, X, Y
 from epivane.workers.exposure.conditions import Points
-from epivane.workers.exposure.site import ANYWHERE, Site, floor_key
+from epivane.workers.exposure.site import ANYWHERE, REAL_TIMES, Site, floor_key
 
 _TIME = ("time", "timestamp", "datetime", "date_time", "ts", "t", "time_utc", "время", "date")
-# 1980 and 2100. Outside them a clock was never set.
-_REAL_TIMES = (3.2e8, 4.1e9)
 
 
 @dataclass
@@ -34,16 +32,22 @@ class Tracks:
     _noticed: dict[str, Finding] = field(default_factory=dict)
     _unplaced: Counter[str] = field(default_factory=Counter)
     _offsets: set[float] = field(default_factory=set)
+    _in_repeat: dict[str, float] = field(default_factory=dict)
     _other_floors: set[str] = field(default_factory=set)
 
     def add(self, table: Table) -> None:
         """A table that is refused adds nothing."""
         listing = Listing(table)
-        tagged, seconds = listing.require(*TAG), self._seconds(listing)
+        tagged, times = listing.require(*TAG), self._times(listing)
         x, y = (listing.numbers(listing.require(*names), -1e8, 1e8) for names in (X, Y))
         tags, codes = table.labels(tagged)
         listing.refuse((codes == 0) & (tags[0] == ""), tagged, "needs a tag")
-        points = Points(seconds, x, y, self._floors(listing))
+        points = Points(times.seconds.round(3), x, y, self._floors(listing))
+        if times.repeats is not None:
+            for row in np.flatnonzero(times.repeats):
+                points.seconds[row] = self._unfolded(
+                    tags[codes[row]], points.seconds[row], times.repeats[row]
+                )
         placed = np.flatnonzero(~np.isnan(x + y))
         self._unplaced[table.name] += len(x) - len(placed)
         order = placed[
@@ -89,16 +93,22 @@ class Tracks:
             self._noticed[seen] = Finding(Kind.ASSUMED, seen, "They count as one worker.")
         return known
 
-    def _seconds(self, listing: Listing) -> Floats:
+    def _unfolded(self, tag: str, second: float, again: float) -> float:
+        """In the hour that comes twice, a tag's rows are of the second once its clock goes back."""
+        went_back = again / 2 < self._in_repeat.get(tag, 0) - second < 2 * again
+        self._in_repeat[tag] = second + again * went_back
+        return self._in_repeat[tag]
+
+    def _times(self, listing: Listing) -> Times:
         table, column = listing.table, listing.require(*_TIME)
         times = read_times(table, column, self.day_first, self.site.time_zone)
         if (times.seconds <= DAY).all() and (dates := listing.find("date", "day", "дата")):
             both = with_dates(table, column, dates)
             times = read_times(both, column, self.day_first, self.site.time_zone)
-        is_real = (times.seconds > _REAL_TIMES[0]) & (times.seconds < _REAL_TIMES[1])
+        is_real = (times.seconds > REAL_TIMES[0]) & (times.seconds < REAL_TIMES[1])
         listing.refuse(~is_real, column, "needs a date and a time, as in 2024-03-01 08:30:00")
         self._offsets |= times.offsets
-        return times.seconds.round(3)
+        return times
 
     def _floors(self, listing: Listing) -> Ints:
         floors, column = self.site.floors, listing.find("floor", "storey")

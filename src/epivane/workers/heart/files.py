@@ -59,11 +59,9 @@ def _polar(name: str, text: str, lines: list[tuple[int, str]]) -> list[tuple[int
 def _bare(name: str, rows: list[tuple[int, str]], form: str) -> Table:
     texts = [line.replace('"', "").strip(",;") for _, line in rows]
     # One comma on a line is a decimal mark, unless there are points, or a clock runs before it.
-    firsts = [text.partition(",")[0] for text in texts[:50]]
-    has_clock = len(set(firsts)) > 0.9 * len(firsts) and firsts == sorted(firsts, key=_as_number)
-    seconds = [text.partition(",")[2] for text in texts[:50]]
-    has_clock &= all(_as_number(own) >= POSSIBLE_MS[0] for own in seconds)
-    splits = has_clock or any(re.search(r"\.\d*,|,\d*\.|,\d+,|, ", text) for text in texts[:50])
+    splits = _has_clock(texts) or any(
+        re.search(r"\.\d*,|,\d*\.|,\d+,|, ", text) for text in texts[:50]
+    )
     cells = [re.split(r"[\s;,]+" if splits else r"[\s;]+", text) for text in texts]
     lines = np.array([at for at, _ in rows], int)
     if max(map(len, cells), default=0) >= LEAST_BEATS:
@@ -74,6 +72,20 @@ def _bare(name: str, rows: list[tuple[int, str]], form: str) -> Table:
     }
     frame = pl.DataFrame(columns, dict.fromkeys(columns, pl.String))
     return Table(name, frame, lines, form, line_noun="line")
+
+
+def _has_clock(texts: list[str]) -> bool:
+    """Whether what stands before each comma rises beside an interval, or ticks evenly."""
+    firsts, seconds = (
+        np.array([[_as_number(own) for own in text.partition(",")[::2]] for text in texts])
+        .reshape(-1, 2)
+        .T
+    )
+    steps = np.diff(firsts)
+    if len(steps) >= 50 and steps[0] > 0 and not np.ptp(steps):
+        return True
+    rises = (steps >= 0).all() and (steps > 0).sum() + 1 > 0.9 * len(firsts)
+    return bool(rises and (seconds[:50] >= POSSIBLE_MS[0]).all())
 
 
 def _as_number(text: str) -> int:
