@@ -11,7 +11,7 @@ import polars as pl
 
 from epivane.api.arguments import as_date, as_dates, as_names, as_settings
 from epivane.api.read import as_panel
-from epivane.api.result import ResultWithFindings, counts_csv, run_json
+from epivane.api.result import Result, counts_csv, run_json
 from epivane.forecasting.backtest import Backtest, Checkpoints, OriginChoice, run_backtest
 from epivane.forecasting.executors import open_executor
 from epivane.forecasting.request import Request
@@ -20,7 +20,7 @@ from epivane.report.backtest import backtest_page, backtest_text
 from epivane.tables.writing import csv_bytes
 
 
-class BacktestResult(ResultWithFindings):
+class BacktestResult(Result):
     """Forecasts from past days, and their scores. Get one from `epivane.backtest`."""
 
     def __init__(self, backtest: Backtest, options: dict[str, Any]) -> None:

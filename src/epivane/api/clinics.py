@@ -9,7 +9,7 @@ import polars as pl
 from epivane.api.arguments import as_names
 from epivane.api.demand import read_demand
 from epivane.api.read import read_options
-from epivane.api.result import ResultWithFindings, run_json, spreadsheets
+from epivane.api.result import Result, run_json, spreadsheets
 from epivane.clinics.formula import Assumptions, inequality_factor
 from epivane.clinics.frames import by_day_frame, clinics_frame, what_if_frame
 from epivane.clinics.reading import EXAMPLE_CASES_A_DAY, example_table, read_clinics
@@ -25,7 +25,7 @@ _EXAMPLE_FILE = "clinics.csv"
 _MOST_ROWS = 5_000_000
 
 
-class ClinicsResult(ResultWithFindings):
+class ClinicsResult(Result):
     """Infections in each clinic's waiting room. Get one from `epivane.clinic_infections`."""
 
     def __init__(self, risk: Risk, options: dict[str, Any]) -> None:

@@ -9,14 +9,14 @@ import polars as pl
 
 from epivane.api.arguments import as_time
 from epivane.api.recordings import Paths, Progress, as_path, given_or_example
-from epivane.api.result import ResultWithFindings, run_json, spreadsheets
+from epivane.api.result import Result, run_json, spreadsheets
 from epivane.report.coughs import coughs_headlines, coughs_page
 from epivane.screening.extra import require_screening
 from epivane.screening.files import SOUNDS, VIDEOS, find_files
 from epivane.screening.sound.tally import Tally
 
 
-class CoughsResult(ResultWithFindings):
+class CoughsResult(Result):
     """Coughs and their rates. Get one from `epivane.count_coughs`."""
 
     def __init__(self, tally: Tally, options: dict[str, Any]) -> None:

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from epivane.api.forecast import ForecastResult
-from epivane.api.result import recorded
+from epivane.api.result import Result, recorded
 from epivane.arrays import Floats, interpolated
 from epivane.errors import InputError
 from epivane.forecasting.scoring.reading import forecast_rows_in
@@ -40,8 +39,12 @@ def read_demand(source: Any, regions: Sequence[str], options: ReadOptions, wante
 
 def _read(source: Any, regions: Sequence[str], options: ReadOptions) -> tuple[Demand, str | None]:
     measure = None
-    if isinstance(source, ForecastResult):
-        source, measure = source.to_polars(), source._forecast.measure
+    if isinstance(source, Result):
+        # The forecaster is slow to load, and a file does not need it.
+        from epivane.api.forecast import ForecastResult
+
+        if isinstance(source, ForecastResult):
+            source, measure = source.to_polars(), source._forecast.measure
     elif isinstance(source, str | PathLike) and Path(source).name == "forecast.csv":
         measure = recorded(Path(source).parent, "measure")
     if not isinstance(source, Panel):

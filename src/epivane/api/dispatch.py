@@ -9,7 +9,7 @@ import polars as pl
 
 from epivane.api.arguments import as_names
 from epivane.api.demand import read_demand
-from epivane.api.result import ResultWithFindings, in_example_folder, run_json, spreadsheets
+from epivane.api.result import Result, in_example_folder, run_json, spreadsheets
 from epivane.dispatch import decisions, frames
 from epivane.dispatch.city import City
 from epivane.dispatch.example import example_tables
@@ -28,7 +28,7 @@ from epivane.tables.writing import csv_bytes
 TIME_LIMIT_SECONDS = 60.0
 
 
-class DispatchResult(ResultWithFindings):
+class DispatchResult(Result):
     """Where each patient goes. Get one from `epivane.plan_dispatch`."""
 
     def __init__(self, dispatch: decisions.Dispatch, time_limit: float) -> None:
@@ -68,7 +68,7 @@ class DispatchResult(ResultWithFindings):
         }
 
 
-class DispatchSimulationResult(ResultWithFindings):
+class DispatchSimulationResult(Result):
     """The three policies over a simulated week. Get one from `epivane.simulate_dispatch`."""
 
     def __init__(

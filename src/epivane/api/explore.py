@@ -8,7 +8,7 @@ import polars as pl
 
 from epivane.api.arguments import as_date, as_names
 from epivane.api.read import as_panel
-from epivane.api.result import ResultWithFindings, run_json
+from epivane.api.result import Result, run_json
 from epivane.forecasting.executors import open_executor
 from epivane.forecasting.request import Request
 from epivane.report.explore import exploration_headlines, exploration_page
@@ -17,7 +17,7 @@ from epivane.situation.exploration import Exploration, run_exploration
 from epivane.tables.writing import csv_bytes
 
 
-class ExploreResult(ResultWithFindings):
+class ExploreResult(Result):
     """The seasons, waves and drivers of every region. Get one from `epivane.explore`."""
 
     def __init__(self, exploration: Exploration, options: dict[str, Any]) -> None:

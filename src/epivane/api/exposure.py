@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from epivane.api.listings import Listings
-from epivane.api.result import ResultWithFindings, in_example_folder, run_json, spreadsheets
+from epivane.api.result import Result, in_example_folder, run_json, spreadsheets
 from epivane.errors import InputError, check_range
 from epivane.report.workers.exposure import exposure_headlines, exposure_page
 from epivane.surveillance.findings import Finding, Kind
@@ -38,7 +38,7 @@ _SITE = ("sources", "zones", "schedule", "field", "protection")
 _EXAMPLE_TRACKS = "tracks.csv"
 
 
-class ExposureResult(ResultWithFindings):
+class ExposureResult(Result):
     """Doses, warnings and gaps from the register. Get one from `epivane.track_exposure`."""
 
     def __init__(

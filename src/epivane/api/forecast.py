@@ -12,7 +12,7 @@ import polars as pl
 
 from epivane.api.arguments import as_date, as_names, as_settings
 from epivane.api.read import as_panel
-from epivane.api.result import ResultWithFindings, counts_csv, run_json
+from epivane.api.result import Result, counts_csv, run_json
 from epivane.forecasting import frames
 from epivane.forecasting.archive import Archive
 from epivane.forecasting.executors import Executor, open_executor
@@ -27,7 +27,7 @@ from epivane.surveillance.panel import Panel
 from epivane.tables.writing import csv_bytes
 
 
-class ForecastResult(ResultWithFindings):
+class ForecastResult(Result):
     """Quantile forecasts for every region. Get one from `epivane.forecast`."""
 
     def __init__(

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from epivane.api.result import ResultWithFindings, run_json, spreadsheets
+from epivane.api.result import Result, run_json, spreadsheets
 from epivane.errors import InputError
 from epivane.report.workers.heart import heart_headlines, heart_page
 from epivane.surveillance.findings import Finding
@@ -26,7 +26,7 @@ from epivane.workers.heart.measures import Measured
 from epivane.workers.heart.reading import BeatOptions, read_beats
 
 
-class HeartResult(ResultWithFindings):
+class HeartResult(Result):
     """Each record's measures. Get one from `epivane.heart_rate_variability`."""
 
     def __init__(

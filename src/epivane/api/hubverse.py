@@ -2,24 +2,20 @@
 
 import json
 from collections.abc import Mapping
-from datetime import timedelta
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from epivane.api.forecast import forecast
 from epivane.api.result import Result, as_pandas
 from epivane.errors import InputError
 from epivane.forecasting.hubverse import Choices, Hub, Submission, build_submission, parse_hub
-from epivane.forecasting.hubverse.example import example_tasks
 from epivane.forecasting.hubverse.locations import codes_by_name
 from epivane.forecasting.hubverse.origins import forecast_columns
-from epivane.simulation.demo import demo_panel
 from epivane.tables import read_table
 from epivane.tables.sources import load
-from epivane.tables.writing import csv_bytes, write_files
+from epivane.tables.writing import write_files
 from epivane.wording import counted
 
 
@@ -101,13 +97,6 @@ def submission(
     table = read_table(source, encoding=encoding)
     rows = forecast_columns(table, day_first)
     return HubSubmission(build_submission(rows, table.name, rules, choices))
-
-
-def example_files() -> dict[str, bytes]:
-    """A forecast of the demo's outbreak, then the rules of a hub that takes it."""
-    rows = forecast(panel := demo_panel(0), model="growth", weekly=True, jobs=1).to_polars()
-    origin = rows["date"].sort()[0] - timedelta(weeks=1)
-    return {"forecast.csv": csv_bytes(rows), "tasks.json": example_tasks(origin, panel.locations)}
 
 
 def _read_hub(address: str) -> Hub:

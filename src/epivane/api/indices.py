@@ -8,7 +8,7 @@ import polars as pl
 
 from epivane.api.arguments import as_names
 from epivane.api.listings import Listings
-from epivane.api.result import ResultWithFindings, run_json, spreadsheets
+from epivane.api.result import Result, run_json, spreadsheets
 from epivane.report.frame import plain_lines
 from epivane.report.workers.indices import (
     Telling,
@@ -25,7 +25,7 @@ from epivane.workers.indices.dose_effect import read_curve
 from epivane.workers.indices.health import read_health
 
 
-class IndexResult(ResultWithFindings):
+class IndexResult(Result):
     """From `health_index`, `dose_effect`, `biological_age` or `diagnostic_accuracy`."""
 
     def __init__(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from epivane.api.recordings import Paths, Progress, as_path, given_or_example
-from epivane.api.result import ResultWithFindings, run_json, spreadsheets
+from epivane.api.result import Result, run_json, spreadsheets
 from epivane.screening.extra import require_screening
 from epivane.screening.files import PICTURES, SOUNDS, VIDEOS, find_files
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from epivane.screening.faces.census import Census
 
 
-class MasksResult(ResultWithFindings):
+class MasksResult(Result):
     """Faces, and the share who wear a mask. Get one from `epivane.count_masks`."""
 
     def __init__(self, census: "Census", options: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from epivane.api.read import read_options, several
-from epivane.api.result import ResultWithFindings, run_json, spreadsheets
+from epivane.api.result import Result, run_json, spreadsheets
 from epivane.errors import InputError, check_range
 from epivane.estimate import Estimate
 from epivane.origin import nine_cities
@@ -27,7 +27,7 @@ from epivane.tables.reading import parse_table, read_side_table
 from epivane.tables.writing import csv_bytes
 
 
-class OriginResult(ResultWithFindings):
+class OriginResult(Result):
     """The possible sources of an outbreak, ranked. Get one from `epivane.find_origin`."""
 
     def __init__(self, origin: Origin, options: dict[str, Any]) -> None:

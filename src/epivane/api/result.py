@@ -40,7 +40,14 @@ class Tabular(ABC):
 
 
 class Result(Tabular):
-    """A result that also has a report."""
+    """A result that also has a report. Its maker sets `_findings`."""
+
+    _findings: Sequence[Finding]
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """What was noticed in the input and what was done about it, in sentences."""
+        return tuple(map(str, self._findings))
 
     @abstractmethod
     def _page(self) -> str: ...
@@ -54,17 +61,6 @@ class Result(Tabular):
             f'<iframe title="epivane report" srcdoc="{html.escape(self._page())}" '
             'sandbox="allow-scripts" style="width:100%;height:800px;border:0"></iframe>'
         )
-
-
-class ResultWithFindings(Result):
-    """Its maker sets `_findings`."""
-
-    _findings: Sequence[Finding]
-
-    @property
-    def findings(self) -> tuple[str, ...]:
-        """What was noticed in the input and what was done about it, in sentences."""
-        return tuple(map(str, self._findings))
 
 
 def as_pandas(frame: pl.DataFrame) -> Any:

@@ -10,7 +10,7 @@ import polars as pl
 from epivane.api.arguments import as_date
 from epivane.api.origin import NetworkFiles
 from epivane.api.read import read_options, several
-from epivane.api.result import ResultWithFindings, run_json
+from epivane.api.result import Result, run_json
 from epivane.errors import InputError, check_range
 from epivane.origin.frames import course_frame, spread_frame
 from epivane.origin.least_error import Unpublished
@@ -23,7 +23,7 @@ from epivane.tables import TableSource
 from epivane.tables.writing import csv_bytes
 
 
-class SimulationResult(ResultWithFindings):
+class SimulationResult(Result):
     """When an outbreak arrives and peaks at each node. Get one from `epivane.simulate`."""
 
     def __init__(self, spread: Spread, options: dict[str, Any]) -> None:

@@ -9,7 +9,7 @@ import polars as pl
 
 from epivane.api.arguments import as_date, as_names
 from epivane.api.read import as_panel
-from epivane.api.result import ResultWithFindings, run_json
+from epivane.api.result import Result, run_json
 from epivane.forecasting.executors import open_executor
 from epivane.forecasting.request import Request
 from epivane.report.situation import situation_headlines, situation_page
@@ -20,7 +20,7 @@ from epivane.situation.run import run_situation
 from epivane.tables.writing import csv_bytes
 
 
-class SituationResult(ResultWithFindings):
+class SituationResult(Result):
     """Where every region stands. Get one from `epivane.situation_report`."""
 
     def __init__(self, situation: Situation, request: Request, options: dict[str, Any]) -> None:

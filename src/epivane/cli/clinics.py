@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from epivane.cli.console import finish, refuse_to_overwrite
+from epivane.cli.console import refuse_to_overwrite, save_and_finish
 from epivane.cli.options import (
     AsOf,
     Example,
@@ -56,7 +56,7 @@ def clinics(
     """
     from epivane.api.arguments import as_date, as_names
     from epivane.api.clinics import ClinicsResult, example_files, open_risk
-    from epivane.api.result import in_example_folder, save_result
+    from epivane.api.result import in_example_folder
     from epivane.clinics.formula import Assumptions
 
     refuse_to_overwrite([table], out)
@@ -66,7 +66,5 @@ def clinics(
     )
     record = {"cases_per_day": cases_per_day, "regions": regions, "as_of": as_of}
     result = ClinicsResult(risk, record | reading.record())
-    written = save_result(
-        result, out, not no_report, in_example_folder(example_files() if example else {})
-    )
-    finish(result, risk.findings, written, out, not no_report)
+    more = in_example_folder(example_files() if example else {})
+    save_and_finish(result, out, not no_report, more)

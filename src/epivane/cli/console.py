@@ -13,7 +13,7 @@ from epivane.errors import InputError
 from epivane.wording import counted, listed
 
 if TYPE_CHECKING:
-    from epivane.api.result import ResultWithFindings
+    from epivane.api.result import Result
     from epivane.surveillance.findings import Finding, Kind
 
 _FINDINGS_PER_KIND = 3
@@ -80,21 +80,19 @@ def say_written(files: list[str], out: Path, report: bool) -> None:
         say(f"Open {page}")
 
 
-def finish(
-    result: object, findings: Iterable["Finding"], files: list[str], out: Path, report: bool
-) -> None:
+def finish(result: "Result", files: list[str], out: Path, report: bool) -> None:
     """How most commands end: the findings, the headlines, and what was written."""
-    warn_of(findings, rest_in="run.json")
+    warn_of(result._findings, rest_in="run.json")
     say(repr(result))
     say_written(files, out, report)
 
 
 def save_and_finish(
-    result: "ResultWithFindings", out: Path, report: bool, more: Mapping[str, bytes] | None = None
+    result: "Result", out: Path, report: bool, more: Mapping[str, bytes] | None = None
 ) -> None:
     from epivane.api.result import save_result
 
-    finish(result, result._findings, save_result(result, out, report, more), out, report)
+    finish(result, save_result(result, out, report, more), out, report)
 
 
 def warn_of(findings: Iterable["Finding"], rest_in: str | None) -> None:

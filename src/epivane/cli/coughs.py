@@ -43,4 +43,4 @@ def coughs(
 
         more = in_example_folder(example_sounds() if example else {})
         written = save_result(result, out, not no_report, more)
-    finish(result, result._findings, written, out, not no_report)
+    finish(result, written, out, not no_report)

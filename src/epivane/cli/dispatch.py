@@ -95,7 +95,7 @@ def dispatch(
         progress("Planning", 0.2)
         result = planned(city, time_limit)
         written = save_result(result, out, not no_report, example_files() if tables.example else {})
-    finish(result, city.findings, written, out, not no_report)
+    finish(result, written, out, not no_report)
 
 
 @app.command()
@@ -143,4 +143,4 @@ def simulate(
         with computing.executor() as executor:
             result = DispatchSimulationResult(study, executor, progress)
         written = save_result(result, out, not no_report, example_files() if tables.example else {})
-    finish(result, study.findings, written, out, not no_report)
+    finish(result, written, out, not no_report)

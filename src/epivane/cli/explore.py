@@ -67,4 +67,4 @@ def explore(
         options = {"regions": request.regions, "country": country} | reading.record()
         result = ExploreResult(exploration, options | {"covariates": list(map(file_name, sources))})
         written = save_result(result, out, not no_report)
-    finish(result, exploration.findings, written, out, not no_report)
+    finish(result, written, out, not no_report)

@@ -57,4 +57,4 @@ def masks(
 
         more = in_example_folder(example_photos() if example else {})
         written = save_result(result, out, not no_report, more)
-    finish(result, result._findings, written, out, not no_report)
+    finish(result, written, out, not no_report)

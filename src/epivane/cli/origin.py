@@ -60,4 +60,4 @@ def origin(
         written = save_result(
             result, out, not no_report, in_example_folder(example_files() if example else {})
         )
-    finish(result, found.findings, written, out, not no_report)
+    finish(result, written, out, not no_report)

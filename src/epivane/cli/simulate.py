@@ -84,4 +84,4 @@ def simulate(
         options = {"source": source, "as_of": as_of, "flow_column": places.flow_column}
         result = SimulationResult(spread, options | reading.record())
         written = save_result(result, out, not no_report)
-    finish(result, spread.findings, written, out, not no_report)
+    finish(result, written, out, not no_report)

@@ -82,7 +82,7 @@ def situation(
         progress("Writing", 0.95)
         result = SituationResult(found, request, reading.record())
         written = save_result(result, out, not no_report)
-    finish(result, found.findings, written, out, not no_report)
+    finish(result, written, out, not no_report)
 
 
 def _named_size(typed: str) -> tuple[str | None, float]:

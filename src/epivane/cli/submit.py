@@ -84,7 +84,7 @@ def submit(
 
 def _write_example(out: Path) -> tuple[str, str]:
     """Returns the paths of a simulated forecast, and of a made-up hub's rules."""
-    from epivane.api.hubverse import example_files
+    from epivane.api.hub_example import example_files
     from epivane.api.result import EXAMPLE_FOLDER
     from epivane.tables.writing import write_files
 

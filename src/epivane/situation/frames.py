@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from epivane.arrays import Dates, Floats
-from epivane.estimate import UNKNOWN, Estimate
+from epivane.estimate import COLUMNS_95, UNKNOWN, Estimate
 from epivane.forecasting.frames import tidy_figures
 from epivane.situation.result import RegionSituation, Situation
 from epivane.surveillance.calendar import to_date
@@ -39,19 +39,18 @@ def situation_frame(situation: Situation) -> pl.DataFrame:
 def series_frame(situation: Situation) -> pl.DataFrame:
     """A row per location, quantity and date."""
     schema = {"location": pl.String, "quantity": pl.String, "date": pl.Date}
-    figures = ("value", "lower_95", "upper_95")
-    schema |= dict.fromkeys(figures, pl.Float64)
+    schema |= dict.fromkeys(COLUMNS_95, pl.Float64)
     parts = [
         pl.DataFrame(
             {"location": situation.panel.locations[region.row], "quantity": name, "date": dates}
-            | dict(zip(figures, band, strict=True)),
+            | dict(zip(COLUMNS_95, band, strict=True)),
             schema,
         )
         for region in situation.regions
         for name, dates, band in _series(situation, region)
     ]
     rows = pl.concat([pl.DataFrame(schema=schema), *parts])
-    rows = rows.with_columns(**{name: tidy_figures(rows[name].to_numpy()) for name in figures})
+    rows = rows.with_columns(**{name: tidy_figures(rows[name].to_numpy()) for name in COLUMNS_95})
     return rows.drop_nulls("value")
 
 

@@ -96,9 +96,9 @@ def _summarise(forecast: Forecast, views: Sequence[RegionView]) -> _Summary:
 
 
 def _verdict(view: RegionView, forecast: Forecast, *, alone: bool) -> Sentence:
-    verdict = _VERDICTS[view.trend].format(forecast.measure)
     if alone and view.region.location != UNNAMED_REGION and not view.region.is_total:
-        return Sentence(f"{opening(verdict)} in ", view.mention, ".")
+        return _spread([view], forecast)
+    verdict = _VERDICTS[view.trend].format(forecast.measure)
     return Sentence(f"{opening(verdict)}." if alone else f"Overall, {verdict}.")
 
 

@@ -87,10 +87,8 @@ class Loader:
         self.span = min(self.span[0], seconds[0]), max(self.span[1], seconds[-1])
         self._tags.add(code_key(tag))
         known = self.register.stretches(tag, seconds[0] - self.max_gap, seconds[-1] + self.max_gap)
-        new, redone = (
-            points.where(are_new(points, known)),
-            self._redone(tag, points, known, conditions),
-        )
+        new = points.where(are_new(points, known))
+        redone = self._redone(tag, points, known, conditions)
         self.added += len(new.seconds)
         self.known += (len(seconds) - len(new.seconds)) * (not redone)
         sample = new.where(slice(None, None, _SAMPLED))

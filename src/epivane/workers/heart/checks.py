@@ -28,11 +28,9 @@ def check_record(record: Measured) -> Iterator[Finding]:
     if bands := [band.upper() for band, least in LEAST_SECONDS.items() if seconds < least]:
         done = f"That is too short to rely on {listed(bands, conjunction='or')} power."
         yield Finding(Kind.ASSUMED, f"It lasts {seconds:.0f} s.", done, record.name)
-    if (1 - _MOST_SMOOTHED) * (whole := record.power("hf", unsmoothed=True)) > max(
-        record.power("hf"), 1
-    ):
-        lost = 1 - record.power("hf") / whole
-        seen = f"At this pulse, the standard spline loses {lost:.0%} of HF power."
+    kept, whole = record.row["hf_power"], record.row["hf_power_unsmoothed"]
+    if (1 - _MOST_SMOOTHED) * whole > max(kept, 1):
+        seen = f"At this pulse, the standard spline loses {1 - kept / whole:.0%} of HF power."
         yield Finding(Kind.ASSUMED, seen, "hf_power_unsmoothed has it all.", record.name)
     if (rate := 60_000 / beats.intervals.mean()) > _FASTEST_RATE:
         done = "If the numbers are samples, not ms, give --sample-rate."

@@ -76,6 +76,8 @@ def _bare(name: str, rows: list[tuple[int, str]], form: str) -> Table:
 
 def _has_clock(texts: list[str]) -> bool:
     """Whether what stands before each comma rises beside an interval, or ticks evenly."""
+    if not any("," in text for text in texts):
+        return False
     firsts, seconds = (
         np.array([[_as_number(own) for own in text.partition(",")[::2]] for text in texts])
         .reshape(-1, 2)

@@ -94,14 +94,13 @@ def _named(table: Table, terms: Terms) -> list[str]:
 
 def _check_against_clock(listing: Listing, seconds: float) -> None:
     """Intervals are joined end to end, which would hide a hole or a repeat."""
+    clocks = _named(listing.table, _CLOCKS)
     for column in listing.unused:
         with suppress(InputError):
             clock = _values(listing, column)
             clock = clock[~np.isnan(clock)]
             # A bare file's clock has no name, and a row number must not pass for one.
-            is_clock = column in _named(listing.table, _CLOCKS) or (
-                _rise(clock) and (clock % 1).any()
-            )
+            is_clock = column in clocks or (_rise(clock) and (clock % 1).any())
             if (
                 not is_clock
                 or len(clock) < 2
@@ -154,7 +153,8 @@ def _choose_column(listing: Listing, options: BeatOptions) -> str:
     table = listing.table
     if options.column:
         return table.require(options.column, "--column")
-    columns = [own for own in table.columns if own not in _named(table, _RATES)]
+    rates = _named(table, _RATES)
+    columns = [own for own in table.columns if own not in rates]
     named = [own for own in _named(table, _INTERVALS) if looks_numeric(table, own)]
     for candidates in (named, columns):
         if len(candidates) == 1:

@@ -155,7 +155,7 @@ def read_accuracy(listing: Listing, how: Judging) -> Accuracy:
 def _count_column(listing: Listing, truths: Floats, results: Floats) -> str | None:
     """With one row for each pair of states, a lone column of numbers is the count by any name."""
     others = [own for own in listing.unused if looks_numeric(listing.table, own)]
-    if len(np.unique([truths, results], axis=1).T) == len(listing) and len(others) == 1:
+    if len(others) == 1 and len(np.unique([truths, results], axis=1).T) == len(listing):
         listing.use(others[0])
         return others[0]
     return listing.find("count", "people", "n", "freq", "frequency")

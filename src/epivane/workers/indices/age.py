@@ -37,8 +37,8 @@ class AgeModel:
 
     def from_markers(self, markers: Floats) -> Floats:
         """The paper's BA_E."""
-        total = np.nan_to_num(markers - self.intercepts) @ (self.slopes / self.sds**2)
-        return ratio(total, ~np.isnan(markers) @ (self.slopes / self.sds) ** 2)
+        ages = np.nan_to_num((markers - self.intercepts) / self.slopes)
+        return np.asarray((self.weights(markers) * ages).sum(axis=1))
 
     def with_age(self, markers: Floats, ages: Floats) -> tuple[Floats, Floats]:
         """The paper's BA_EC, and its standard error."""
