@@ -230,6 +230,12 @@ def test_a_file_that_is_not_ours_to_change_is_left_alone(register, statement, me
     assert register.read_bytes() == before
 
 
+def test_a_register_below_a_file_names_its_own_option(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(epivane.InputError, match="not a folder; give another --register"):
+        epivane.track_exposure(track(1), noise(85), register=tmp_path / "file/in/register.sqlite")
+
+
 def test_format_1_opens_and_goes_on(register, inputs):
     with closing(sqlite3.connect(register)) as connection:
         connection.executescript((inputs / "register_format_1.sql").read_text())

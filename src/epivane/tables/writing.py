@@ -19,7 +19,8 @@ def write_files(folder: Path, contents: Mapping[str, bytes], flag: str = "--out"
     """Write every file under a temporary name, and rename them only when all are complete."""
     temporary: dict[Path, Path] = {}
     try:
-        if file := next(filter(Path.is_file, (folder, *folder.parents)), None):
+        file = next(filter(Path.exists, (folder, *folder.parents)), None)
+        if file and not file.is_dir():
             raise InputError(f"{file} is a file, not a folder; give another {flag}.")
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in contents.items():
